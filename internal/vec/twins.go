@@ -1,0 +1,210 @@
+package vec
+
+import "math"
+
+// The portable twins of the assembly kernels.
+
+func fillGo(dst []float64, v float64) {
+	for i := range dst {
+		dst[i] = v
+	}
+}
+
+func scaleGo(dst []float64, a float64, x []float64) {
+	for i := range dst {
+		dst[i] = a * x[i]
+	}
+}
+
+func addGo(dst, x, y []float64) {
+	for i := range dst {
+		dst[i] = x[i] + y[i]
+	}
+}
+
+func subGo(dst, x, y []float64) {
+	for i := range dst {
+		dst[i] = x[i] - y[i]
+	}
+}
+
+func mulGo(dst, x, y []float64) {
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
+
+func divGo(dst, x, y []float64) {
+	for i := range dst {
+		dst[i] = x[i] / y[i]
+	}
+}
+
+func addScaledGo(dst, x []float64, a float64, y []float64) {
+	for i := range dst {
+		dst[i] = x[i] + a*y[i]
+	}
+}
+
+func combineGo(dst []float64, a float64, x []float64, b float64, y []float64) {
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i]
+	}
+}
+
+func combine3Go(dst []float64, a float64, x []float64, b float64, y []float64, c float64, z []float64) {
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i] + c*z[i]
+	}
+}
+
+func addMulGo(dst, x, w, y []float64) {
+	for i := range dst {
+		dst[i] = x[i] + w[i]*y[i]
+	}
+}
+
+func clipGo(dst, x []float64, lo, hi float64) {
+	for i := range dst {
+		dst[i] = clamp(x[i], lo, hi)
+	}
+}
+
+func clipEachGo(dst, x, lo, hi []float64) {
+	for i := range dst {
+		dst[i] = clamp(x[i], lo[i], hi[i])
+	}
+}
+
+func softThresholdGo(dst, x []float64, t float64) {
+	for i := range dst {
+		dst[i] = x[i] - clamp(x[i], -t, t)
+	}
+}
+
+func softThresholdEachGo(dst, x []float64, t float64, w []float64) {
+	for i := range dst {
+		dst[i] = x[i] - clamp(x[i], -t*w[i], t*w[i])
+	}
+}
+
+// clamp keeps a NaN in v and ignores one in a bound, as the vector instructions do.
+func clamp(v, lo, hi float64) float64 {
+	if v < lo {
+		v = lo
+	}
+	if v > hi {
+		v = hi
+	}
+	return v
+}
+
+func mulComplexGo(dst, x, y []float64) {
+	for i := 0; i+1 < len(dst); i += 2 {
+		dst[i], dst[i+1] = x[i]*y[i]-x[i+1]*y[i+1], x[i]*y[i+1]+x[i+1]*y[i]
+	}
+}
+
+func mulConjGo(dst, x, y []float64) {
+	for i := 0; i+1 < len(dst); i += 2 {
+		dst[i], dst[i+1] = x[i]*y[i]+x[i+1]*y[i+1], x[i]*y[i+1]-x[i+1]*y[i]
+	}
+}
+
+func mulPairsGo(dst, w, z []float64) {
+	for i := range dst {
+		dst[i] = w[i/2] * z[i]
+	}
+}
+
+func sumGo(x []float64) (total float64) {
+	for _, v := range x {
+		total += v
+	}
+	return total
+}
+
+func dotGo(x, y []float64) (total float64) {
+	for i, v := range x {
+		total += v * y[i]
+	}
+	return total
+}
+
+func sumSquaresGo(x []float64) (total float64) {
+	for _, v := range x {
+		total += v * v
+	}
+	return total
+}
+
+func sumScaledSquaresGo(x []float64, a float64) (total float64) {
+	for _, v := range x {
+		total += (a * v) * (a * v)
+	}
+	return total
+}
+
+func sumAbsGo(x []float64) (total float64) {
+	for _, v := range x {
+		total += math.Abs(v)
+	}
+	return total
+}
+
+func maxAbsGo(x []float64) (total float64) {
+	for _, v := range x {
+		total = max(total, math.Abs(v))
+	}
+	return total
+}
+
+func squaredDistanceGo(x, y []float64) (total float64) {
+	for i, v := range x {
+		total += (v - y[i]) * (v - y[i])
+	}
+	return total
+}
+
+func dotAbsGo(x, y []float64) (total float64) {
+	for i, v := range x {
+		total += math.Abs(v * y[i])
+	}
+	return total
+}
+
+// The group kernels work on the first n groups of planes that lie stride apart.
+
+func groupNorm(x []float64, stride, planes int) float64 {
+	squares := 0.0
+	for k := range planes {
+		squares += x[k*stride] * x[k*stride]
+	}
+	return math.Sqrt(squares)
+}
+
+func groupShrinkGo(dst, x []float64, n, stride, planes int, t float64) {
+	for i := range n {
+		factor := 0.0
+		if norm := groupNorm(x[i:], stride, planes); norm > t || math.IsNaN(norm) {
+			factor = 1 - t/norm
+		}
+		for k := range planes {
+			dst[k*stride+i] = factor * x[k*stride+i]
+		}
+	}
+}
+
+func groupNormSumGo(x []float64, n, stride, planes int) (total float64) {
+	for i := range n {
+		total += groupNorm(x[i:], stride, planes)
+	}
+	return total
+}
+
+func groupNormMaxGo(x []float64, n, stride, planes int) (largest float64) {
+	for i := range n {
+		largest = max(largest, groupNorm(x[i:], stride, planes))
+	}
+	return largest
+}
