@@ -1,0 +1,20 @@
+// Package constant holds the entries that make and measure constant arrays.
+package constant
+
+import (
+	"slices"
+
+	"github.com/prox/prox/stdlib"
+)
+
+// entries is filled as the package is initialised, and never changed again.
+var entries []*stdlib.Entry
+
+// Entries returns the package's entries.
+func Entries() []*stdlib.Entry { return slices.Clone(entries) }
+
+func register(e stdlib.Entry) *stdlib.Entry {
+	e.Kind = stdlib.KindConstant
+	entries = append(entries, &e)
+	return &e
+}

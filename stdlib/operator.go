@@ -1,0 +1,45 @@
+package stdlib
+
+import "github.com/prox/prox/internal/array"
+
+// Operator is a linear map K between arrays. Like a Function, it serves one
+// goroutine, allocates nothing after its first call, leaves src unchanged and
+// is given a dst that does not overlap it. It overwrites all of dst.
+type Operator struct {
+	// Name and Key are as for a Function.
+	Name, Key string
+	In, Out   array.Type
+
+	Apply, Adjoint func(dst, src []float64)
+	// Norm returns an upper bound on ‖K‖₂.
+	Norm func() float64
+
+	Traits
+}
+
+// Traits is the structure of an operator that the rewriter may use.
+type Traits struct {
+	// Diagonal holds d if K multiplies the flat array by a real d: one value, or
+	// one per element. A reshape has d = 1.
+	Diagonal []float64
+	// Source is set if K copies elements: out[i] = in[Source()[i]], or 0 where
+	// that index is negative.
+	Source func() []int32
+	// Matrix is set if K multiplies a real vector by this real matrix.
+	Matrix *array.Array
+	// Fourier and Cosine list the axes of In along which that transform may make
+	// KᴴK, or the Gram operator of a product that holds K, diagonal. They are
+	// proposals, which the rewriter tests before it relies on them.
+	Fourier, Cosine []int
+	// FirstDifference says that In is a real vector, and that Out holds its
+	// differences u[i+1] − u[i] from index 0, followed by nothing or a zero.
+	FirstDifference bool
+
+	// Periodic is set if K is part of a periodic operator C. Given a grid at
+	// least In.Shape + Margin in size, it returns C on that grid, and source as
+	// above: K u is the elements source of C ũ, where ũ is u followed on each
+	// axis by zeros. It returns nil for a grid on which that is impossible.
+	Periodic func(grid []int) (c *Operator, source []int32)
+	// Margin is the room that Periodic needs on each axis. nil means none.
+	Margin []int
+}

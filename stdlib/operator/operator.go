@@ -1,0 +1,20 @@
+// Package operator holds the language's linear operators.
+package operator
+
+import (
+	"slices"
+
+	"github.com/prox/prox/stdlib"
+)
+
+// entries is filled as the package is initialised, and never changed again.
+var entries []*stdlib.Entry
+
+// Entries returns the package's entries.
+func Entries() []*stdlib.Entry { return slices.Clone(entries) }
+
+func register(e stdlib.Entry) *stdlib.Entry {
+	e.Kind = stdlib.KindOperator
+	entries = append(entries, &e)
+	return &e
+}
