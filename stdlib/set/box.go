@@ -1,0 +1,117 @@
+package set
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/array"
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+)
+
+// Box returns the indicator of lo ≤ u ≤ hi. Each bound has one value, or one
+// per float64 of u. Bounds may be infinite or equal, but must not cross.
+func Box(p *pool.Pool, t array.Type, lo, hi []float64) *stdlib.Function {
+	b := &box{pool: p, lo: lo, hi: hi}
+	f := &stdlib.Function{
+		Name: "box", In: t, Convex: true,
+		Conjugate: b.support,
+		Form:      stdlib.Form{Box: &stdlib.Box{Lo: lo, Hi: hi}},
+	}
+	if len(lo) == 1 && len(hi) == 1 {
+		f.Key = fmt.Sprintf("box(%v,%v)", lo[0], hi[0])
+	} else {
+		b.lo, b.hi = spread(lo, t.Len()), spread(hi, t.Len())
+	}
+	if !vec.AllFinite(p, lo) || !vec.AllFinite(p, hi) {
+		f.ProjectDual = b.projectDual
+	}
+	return perElement(indicator(f, b.project, b.violation))
+}
+
+func spread(values []float64, n int) []float64 {
+	if len(values) == n {
+		return values
+	}
+	return slices.Repeat(values, n)
+}
+
+// box has bounds of equal length.
+type box struct {
+	pool   *pool.Pool
+	lo, hi []float64
+}
+
+type boxPass struct {
+	*box
+	x     []float64
+	slack float64
+}
+
+func (b *box) project(dst, v []float64) {
+	if len(b.lo) == 1 {
+		vec.Clip(b.pool, dst, v, b.lo[0], b.hi[0])
+	} else {
+		vec.ClipEach(b.pool, dst, v, b.lo, b.hi)
+	}
+}
+
+// violation measures the excess against the bounds that u reaches, so that a
+// large bound far from u hides nothing.
+func (b *box) violation(u []float64) (amount, size float64) {
+	amount = pool.Max(b.pool, len(u), pool.Grain, boxPass{box: b, x: u}, func(o boxPass, from, to int) (excess float64) {
+		for i := from; i < to; i++ {
+			if x, lo, hi := o.x[i], stdlib.At(o.lo, i), stdlib.At(o.hi, i); !(lo <= x && x <= hi) {
+				excess = max(excess, math.Abs(x-min(max(x, lo), hi)))
+			}
+		}
+		return excess
+	})
+	size = pool.Max(b.pool, len(u), pool.Grain, boxPass{box: b, x: u}, func(o boxPass, from, to int) (reached float64) {
+		for i := from; i < to; i++ {
+			if lo := stdlib.At(o.lo, i); math.Abs(lo) > reached && o.x[i] <= lo && !math.IsInf(lo, 0) {
+				reached = math.Abs(lo)
+			}
+			if hi := stdlib.At(o.hi, i); math.Abs(hi) > reached && o.x[i] >= hi && !math.IsInf(hi, 0) {
+				reached = math.Abs(hi)
+			}
+		}
+		return reached
+	})
+	if size == 0 {
+		size = vec.MaxAbs(b.pool, u)
+	}
+	return amount, size
+}
+
+// support is Σ max(lo·y, hi·y).
+func (b *box) support(y []float64) float64 {
+	pass := boxPass{box: b, x: y, slack: dualSlack(b.pool, y)}
+	return pool.Sum(b.pool, len(y), pool.Grain, pass, func(o boxPass, from, to int) (sum float64) {
+		for i := from; i < to; i++ {
+			y, bound := o.x[i], stdlib.At(o.lo, i)
+			if y > 0 {
+				bound = stdlib.At(o.hi, i)
+			}
+			if !math.IsInf(bound, 0) || !(math.Abs(y) <= o.slack) {
+				sum += bound * y
+			}
+		}
+		return sum
+	})
+}
+
+func (b *box) projectDual(y []float64) {
+	pool.For(b.pool, len(y), pool.Grain, boxPass{box: b, x: y}, func(o boxPass, from, to int) {
+		for i := from; i < to; i++ {
+			if stdlib.At(o.hi, i) > math.MaxFloat64 {
+				o.x[i] = min(o.x[i], 0)
+			}
+			if stdlib.At(o.lo, i) < -math.MaxFloat64 {
+				o.x[i] = max(o.x[i], 0)
+			}
+		}
+	})
+}

@@ -1,0 +1,38 @@
+package set
+
+import (
+	"math"
+
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+)
+
+// tolerance is how far a member may miss a set, relative to the set's size.
+const tolerance = 1e-9
+
+// indicator completes f as the indicator of the set with the given projection.
+func indicator(f *stdlib.Function, project func(dst, v []float64), violation func(u []float64) (amount, size float64)) *stdlib.Function {
+	f.Violation = violation
+	f.Prox = func(dst, v []float64, _ float64) { project(dst, v) }
+	f.Value = func(u []float64) float64 {
+		if amount, size := violation(u); amount <= tolerance*size && !math.IsInf(amount, 0) {
+			return 0
+		}
+		return math.Inf(1)
+	}
+	return f
+}
+
+// perElement marks a set that constrains each element alone, so that its
+// projection is the same for all steps.
+func perElement(f *stdlib.Function) *stdlib.Function {
+	prox := f.Prox
+	f.ProxEach = func(dst, v []float64, t float64, _ []float64) { prox(dst, v, t) }
+	return f
+}
+
+// dualSlack is how far y may lie outside the domain of a support function.
+func dualSlack(p *pool.Pool, y []float64) float64 {
+	return stdlib.DomainSlack * min(vec.MaxAbs(p, y), math.MaxFloat64)
+}
