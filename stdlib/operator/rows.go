@@ -1,0 +1,52 @@
+package operator
+
+import (
+	"github.com/prox/prox/internal/array"
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/internal/vec"
+)
+
+// shortRow is the length below which a plain loop beats a call of a vector kernel.
+const shortRow = 16
+
+// grainFor returns how many items of the given cost are worth a thread.
+func grainFor(cost int) int { return max(1, pool.Grain/max(cost, 1)) }
+
+// addScaled adds a·x to dst.
+func addScaled(dst []float64, a float64, x []float64) {
+	if len(dst) >= shortRow {
+		vec.AddScaled(nil, dst, dst, a, x[:len(dst)])
+		return
+	}
+	for i := range dst {
+		dst[i] += a * x[i]
+	}
+}
+
+// addScaledComplex is addScaled for (re, im) pairs.
+func addScaledComplex(dst []float64, a complex128, x []float64) {
+	sum, z := array.AsComplex(dst), array.AsComplex(x)
+	for i := range sum {
+		sum[i] += a * z[i]
+	}
+}
+
+// lines describes an axis of a flat array: outer blocks, each of n slices of
+// stride values.
+type lines struct{ outer, n, stride int }
+
+func along(t array.Type, axis int) lines {
+	return lines{array.Real(t.Shape[:axis]...).Size(), t.Shape[axis], t.WithShape(t.Shape[axis+1:]...).Len()}
+}
+
+// block is the number of values in a block.
+func (l lines) block() int { return l.n * l.stride }
+
+// allAxes returns 0, 1, … rank−1.
+func allAxes(rank int) []int {
+	axes := make([]int, rank)
+	for i := range axes {
+		axes[i] = i
+	}
+	return axes
+}
