@@ -11,6 +11,25 @@ import (
 	"github.com/prox/prox/stdlib"
 )
 
+var _ = register(stdlib.Entry{
+	Signature: "box(lo, hi)",
+	Formula:   "lo ≤ u ≤ hi",
+	Help: "Each bound is a number or an array, and may be infinite. Complex bounds hold for the real and " +
+		"the imaginary part separately, so real bounds on a complex u also make it real.",
+	Examples: []string{"box(-1, 2)", "box(lo=0.5, hi=inf)", "box(-1 - 2i, 1 + 0.5i)", "box([-1, 0, -inf], [1, 0, 2])"},
+	Build: func(c *stdlib.Call) stdlib.Value {
+		bounds := interval{"lo", "hi", c.Array("lo"), c.Array("hi")}
+		bounds.check(c)
+		return &stdlib.Set{Indicator: func(t array.Type) (*stdlib.Function, error) {
+			lo, hi, err := bounds.fit(t)
+			if err != nil {
+				return nil, err
+			}
+			return Box(c.Pool(), t, lo, hi), nil
+		}}
+	},
+})
+
 // Box returns the indicator of lo ≤ u ≤ hi. Each bound has one value, or one
 // per float64 of u. Bounds may be infinite or equal, but must not cross.
 func Box(p *pool.Pool, t array.Type, lo, hi []float64) *stdlib.Function {

@@ -32,6 +32,13 @@ func perElement(f *stdlib.Function) *stdlib.Function {
 	return f
 }
 
+// named gives an indicator the name of the entry that made it. Its key stays,
+// since that identifies the set.
+func named(name string, f *stdlib.Function) *stdlib.Function {
+	f.Name = name
+	return f
+}
+
 // dualSlack is how far y may lie outside the domain of a support function.
 func dualSlack(p *pool.Pool, y []float64) float64 {
 	return stdlib.DomainSlack * min(vec.MaxAbs(p, y), math.MaxFloat64)
