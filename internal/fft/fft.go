@@ -1,254 +1,177 @@
-// Package fft computes Fourier and cosine transforms of any shape.
+// Package fft computes Fourier and cosine transforms of any shape, and applies
+// the operators that they make diagonal.
 //
 // Arrays are row-major, complex ones as (re, im) pairs. The axes to transform
-// are listed in increasing order, and nil means all. A plan serves one
-// goroutine. It never changes src, and dst may be src if both have one type.
+// are listed in increasing order, and nil means all; the others are batches.
+//
+// A plan serves one goroutine and allocates only on its first calls. It never
+// changes src, dst may be src if both have one type, and results do not depend
+// on the number of threads. A slice that is too short is a bug in the caller,
+// and panics.
+//
+// Real lines are transformed in pairs, so rounding errors are relative to the
+// whole array, and a NaN can spread from one batch to another.
 package fft
 
 import (
-	"math"
-	"math/cmplx"
+	"fmt"
 	"slices"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/pool"
 )
 
-// GoodLength returns the smallest fast length that is at least n.
-func GoodLength(n int) int {
-	for n = max(n, 1); ; n++ {
-		m := n
-		for _, p := range []int{2, 3, 5} {
-			for m%p == 0 {
-				m /= p
-			}
+// linesAlong returns the lines along each of the axes. Lines of one element are
+// left out, unless they are the last and keepLast is set, or there are no others.
+func linesAlong(shape, axes []int, keepLast bool) []lines {
+	var list []lines
+	for a, n := range shape {
+		if axes != nil && !slices.Contains(axes, a) {
+			continue
 		}
-		if m == 1 {
-			return n
+		if last := len(list) - 1; last >= 0 && list[last].n == 1 {
+			list = list[:last]
+		}
+		if n > 1 || keepLast {
+			list = append(list, lines{array.Real(shape[:a]...).Size(), n, array.Real(shape[a+1:]...).Size()})
 		}
 	}
-}
-
-type axis struct {
-	n, inner int
-	plan     *fourier.CmplxFFT
-	line     []complex128
-}
-
-func newAxes(shape, axes []int, stretch int) (list []axis) {
-	for a, n := range shape {
-		if axes == nil || slices.Contains(axes, a) {
-			list = append(list, axis{n, array.Real(shape[a+1:]...).Size(), fourier.NewCmplxFFT(n * stretch), make([]complex128, n*stretch)})
-		}
+	if len(list) == 0 {
+		return []lines{{1, 1, array.Real(shape...).Size()}}
 	}
 	return list
 }
 
+// chain is a transform along several axes. The last axis goes first, since it
+// is the one that a real transform halves; the rest work on its output.
+type chain struct {
+	kind                   kind
+	stages                 []stage
+	signalLen, spectrumLen int
+	work                   buffer
+}
+
+// rest returns the kind of the stages after the first.
+func (k kind) rest() kind {
+	if k == realFourier {
+		return complexFourier
+	}
+	return k
+}
+
+// lengths returns the numbers of float64 values before and after a stage.
+func (l lines) lengths(kind kind) (signal, spectrum int) {
+	from, to := kind.signal(l.n), kind.spectrum(l.n)
+	return l.outer * l.inner * from.count * from.width, l.outer * l.inner * to.count * to.width
+}
+
+// after returns l as it is once the stage along a later axis has run.
+func (l lines) after(kind kind, later lines) lines {
+	l.inner = l.inner / later.n * kind.spectrum(later.n).count
+	return l
+}
+
+func (m machine) newChain(kind kind, shape, axes []int) chain {
+	c := chain{kind: kind}
+	if slices.Contains(shape, 0) {
+		return c
+	}
+	list := linesAlong(shape, axes, kind == realFourier)
+	last := list[len(list)-1]
+	c.signalLen, c.spectrumLen = last.lengths(kind)
+	c.stages, c.work.size = []stage{m.newStage(kind, last)}, c.spectrumLen
+	for _, l := range list[:len(list)-1] {
+		c.stages = append(c.stages, m.newStage(kind.rest(), l.after(kind, last)))
+	}
+	return c
+}
+
+// exactly guards the assembly kernels, which trust the planned lengths.
+func exactly(x []float64, n int) []float64 {
+	if len(x) < n {
+		panic(fmt.Sprintf("fft: got %d values for a plan of %d", len(x), n))
+	}
+	return x[:n]
+}
+
+func forwardAll(stages []stage, dst, src []float64) {
+	for _, s := range stages {
+		s.forward(dst, src)
+		src = dst
+	}
+}
+
+// inverseAll undoes forwardAll, keeping the partial results in work.
+func inverseAll(stages []stage, dst, work, src []float64) {
+	for i, s := range slices.Backward(stages) {
+		if i == 0 {
+			work = dst
+		}
+		s.inverse(work, src)
+		src = work
+	}
+}
+
+func (c *chain) forward(dst, src []float64) {
+	forwardAll(c.stages, exactly(dst, c.spectrumLen), exactly(src, c.signalLen))
+}
+
+func (c *chain) inverse(dst, src []float64) {
+	dst = exactly(dst, c.signalLen)
+	work := dst
+	if c.kind == realFourier && len(c.stages) > 1 {
+		work = c.work.get()
+	}
+	inverseAll(c.stages, dst, work, exactly(src, c.spectrumLen))
+}
+
 // Complex is a plan for the unitary DFT of complex data.
-type Complex struct{ axes []axis }
+type Complex struct{ chain }
 
-// NewComplex plans the transform along the given axes.
-func NewComplex(_ *pool.Pool, shape, axes []int) *Complex { return &Complex{newAxes(shape, axes, 1)} }
+// NewComplex plans the transform along the given axes. A nil pool is serial.
+func NewComplex(p *pool.Pool, shape, axes []int) *Complex {
+	return newMachine(p).newComplex(shape, axes)
+}
 
-// Forward sets dst to the transform of src.
-func (c *Complex) Forward(dst, src []float64) { c.run(dst, src, (*fourier.CmplxFFT).Coefficients) }
+func (m machine) newComplex(shape, axes []int) *Complex {
+	return &Complex{m.newChain(complexFourier, shape, axes)}
+}
+
+// Forward sets dst to the transform of src, with NumPy's sign and order.
+func (c *Complex) Forward(dst, src []float64) { c.forward(dst, src) }
 
 // Inverse undoes Forward.
-func (c *Complex) Inverse(dst, src []float64) { c.run(dst, src, (*fourier.CmplxFFT).Sequence) }
+func (c *Complex) Inverse(dst, src []float64) { c.inverse(dst, src) }
 
-func (c *Complex) run(dst, src []float64, f func(*fourier.CmplxFFT, []complex128, []complex128) []complex128) {
-	copy(dst, src)
-	z := array.AsComplex(dst)
-	for _, a := range c.axes {
-		scale := complex(1/math.Sqrt(float64(a.n)), 0)
-		for l := range len(z) / a.n {
-			at := l/a.inner*a.inner*a.n + l%a.inner
-			for j := range a.n {
-				a.line[j] = z[at+j*a.inner] * scale
-			}
-			for j, v := range f(a.plan, a.line, a.line) {
-				z[at+j*a.inner] = v
-			}
-		}
-	}
-}
+// Real is a plan for the unitary DFT of real data. As in numpy.fft.rfftn, the
+// spectrum keeps frequencies 0 to n/2 of the last transformed axis.
+type Real struct{ chain }
 
-// Real is a plan for the unitary DFT of real data, with NumPy's half spectrum.
-type Real struct {
-	rest, last      *Complex
-	n, inner, outer int
-	full, half      []float64
-}
-
-// NewReal plans the transform along the given axes.
+// NewReal plans the transform along the given axes. A nil pool is serial.
 func NewReal(p *pool.Pool, shape, axes []int) *Real {
-	if axes == nil {
-		for a := range shape {
-			axes = append(axes, a)
-		}
-	}
-	size := array.Real(shape...).Size()
-	r := &Real{rest: &Complex{}, last: &Complex{}, n: 1, inner: 1, outer: size, full: make([]float64, 2*size)}
-	if k := len(axes) - 1; k >= 0 {
-		a, half := axes[k], slices.Clone(shape)
-		half[a] = shape[a]/2 + 1
-		r.rest, r.last = NewComplex(p, half, axes[:k]), NewComplex(p, shape, axes[k:])
-		r.n, r.inner, r.outer = shape[a], array.Real(shape[a+1:]...).Size(), array.Real(shape[:a]...).Size()
-	}
-	r.half = make([]float64, r.SpectrumLen())
-	return r
+	return &Real{newMachine(p).newChain(realFourier, shape, axes)}
 }
 
 // SpectrumLen returns the number of float64 values in the half spectrum.
-func (r *Real) SpectrumLen() int { return 2 * r.outer * (r.n/2 + 1) * r.inner }
+func (r *Real) SpectrumLen() int { return r.spectrumLen }
 
 // Forward sets spectrum to the half spectrum of src.
-func (r *Real) Forward(spectrum, src []float64) {
-	for i, v := range src {
-		r.full[2*i], r.full[2*i+1] = v, 0
-	}
-	r.last.Forward(r.full, r.full)
-	h := 2 * (r.n/2 + 1) * r.inner
-	for o := range r.outer {
-		copy(spectrum[o*h:(o+1)*h], r.full[2*o*r.n*r.inner:])
-	}
-	r.rest.Forward(spectrum, spectrum)
-}
+func (r *Real) Forward(spectrum, src []float64) { r.forward(spectrum, src) }
 
-// Inverse undoes Forward.
-func (r *Real) Inverse(dst, spectrum []float64) {
-	r.rest.Inverse(r.half, spectrum)
-	full, half := array.AsComplex(r.full), array.AsComplex(r.half)
-	for i := range full {
-		o, k := i/r.inner/r.n, i/r.inner%r.n
-		full[i] = half[(o*(r.n/2+1)+min(k, r.n-k))*r.inner+i%r.inner]
-		if k > r.n/2 {
-			full[i] = cmplx.Conj(full[i])
-		}
-	}
-	r.last.Inverse(r.full, r.full)
-	for i, v := range full {
-		dst[i] = real(v)
-	}
-}
+// Inverse undoes Forward. Like numpy.fft.irfftn, it ignores any part of the
+// spectrum that no real array has.
+func (r *Real) Inverse(dst, spectrum []float64) { r.inverse(dst, spectrum) }
 
 // Cosine is a plan for the orthonormal DCT-II of real data.
-type Cosine struct{ axes []axis }
+type Cosine struct{ chain }
 
-// NewCosine plans the transform along the given axes.
-func NewCosine(_ *pool.Pool, shape, axes []int) *Cosine { return &Cosine{newAxes(shape, axes, 4)} }
+// NewCosine plans the transform along the given axes. A nil pool is serial.
+func NewCosine(p *pool.Pool, shape, axes []int) *Cosine {
+	return &Cosine{newMachine(p).newChain(cosine, shape, axes)}
+}
 
 // Forward sets dst to the transform of src.
-func (c *Cosine) Forward(dst, src []float64) { c.run(dst, src, false) }
+func (c *Cosine) Forward(dst, src []float64) { c.forward(dst, src) }
 
 // Inverse undoes Forward.
-func (c *Cosine) Inverse(dst, src []float64) { c.run(dst, src, true) }
-
-func (c *Cosine) run(dst, src []float64, inverse bool) {
-	copy(dst, src)
-	for _, a := range c.axes {
-		scale := math.Sqrt(2 / float64(a.n))
-		for l := range len(dst) / a.n {
-			x := dst[l/a.inner*a.inner*a.n+l%a.inner:]
-			clear(a.line)
-			if inverse {
-				x[0] /= math.Sqrt2
-				for j := range a.n {
-					a.line[j] = complex(x[j*a.inner], 0)
-				}
-				a.plan.Coefficients(a.line, a.line)
-				for j := range a.n {
-					x[j*a.inner] = scale * real(a.line[2*j+1])
-				}
-				continue
-			}
-			for j := range a.n {
-				a.line[2*j+1] = complex(x[j*a.inner], 0)
-			}
-			a.plan.Coefficients(a.line, a.line)
-			for j := range a.n {
-				x[j*a.inner] = scale * real(a.line[j])
-			}
-			x[0] /= math.Sqrt2
-		}
-	}
-}
-
-// Filter is a plan for operators that a transform makes diagonal.
-type Filter struct {
-	periodic    *Complex
-	cosine      *Cosine
-	complexData bool
-	work        []float64
-}
-
-// Symbol is the diagonal of such an operator.
-type Symbol struct{ values []complex128 }
-
-// NewFilter plans periodic filters.
-func NewFilter(p *pool.Pool, shape, axes []int, complexData bool) *Filter {
-	return &Filter{periodic: NewComplex(p, shape, axes), complexData: complexData, work: make([]float64, 2*array.Real(shape...).Size())}
-}
-
-// NewCosineFilter plans filters in the DCT-II basis.
-func NewCosineFilter(p *pool.Pool, shape, axes []int) *Filter {
-	return &Filter{cosine: NewCosine(p, shape, axes)}
-}
-
-// RealSymbol packs one value per element, in natural frequency order.
-func (f *Filter) RealSymbol(full []float64) *Symbol {
-	s := &Symbol{make([]complex128, len(full))}
-	f.SetRealSymbol(s, full)
-	return s
-}
-
-// ComplexSymbol is RealSymbol for (re, im) pairs.
-func (f *Filter) ComplexSymbol(fullPairs []float64) *Symbol {
-	return &Symbol{slices.Clone(array.AsComplex(fullPairs))}
-}
-
-// SetRealSymbol refills s.
-func (f *Filter) SetRealSymbol(s *Symbol, full []float64) {
-	for i, v := range full {
-		s.values[i] = complex(v, 0)
-	}
-}
-
-// Apply sets dst to F⁻¹ diag(s) F src.
-func (f *Filter) Apply(dst, src []float64, s *Symbol) { f.apply(dst, src, s, 1) }
-
-// ApplyAdjoint is Apply with the conjugate of s.
-func (f *Filter) ApplyAdjoint(dst, src []float64, s *Symbol) { f.apply(dst, src, s, -1) }
-
-func (f *Filter) apply(dst, src []float64, s *Symbol, sign float64) {
-	if f.cosine != nil {
-		f.cosine.Forward(dst, src)
-		for i, v := range s.values {
-			dst[i] *= real(v)
-		}
-		f.cosine.Inverse(dst, dst)
-		return
-	}
-	z := array.AsComplex(f.work)
-	if f.complexData {
-		copy(f.work, src)
-	} else {
-		for i, v := range src {
-			z[i] = complex(v, 0)
-		}
-	}
-	f.periodic.Forward(f.work, f.work)
-	for i, v := range s.values {
-		z[i] *= complex(real(v), sign*imag(v))
-	}
-	f.periodic.Inverse(f.work, f.work)
-	if f.complexData {
-		copy(dst, f.work)
-		return
-	}
-	for i, v := range z {
-		dst[i] = real(v)
-	}
-}
+func (c *Cosine) Inverse(dst, src []float64) { c.inverse(dst, src) }

@@ -107,14 +107,25 @@ func realParts(z []complex128) []float64 {
 	return x
 }
 
+// guarded returns n NaNs at an odd alignment, and a check on their neighbours.
+func guarded(n int) (x []float64, intact func() bool) {
+	const margin = 33
+	all := slices.Repeat([]float64{math.NaN()}, n+2*margin)
+	return all[margin : margin+n], func() bool {
+		return !slices.ContainsFunc(slices.Concat(all[:margin], all[margin+n:]), func(v float64) bool { return !math.IsNaN(v) })
+	}
+}
+
 // check runs f out of place, and in place if the lengths allow.
 func (c problem) check(t *testing.T, name string, f func(dst, src []float64), src, want []float64, inPlace bool) {
 	t.Helper()
-	input, got := slices.Clone(src), make([]float64, len(want))
-	for i := range got {
-		got[i] = math.NaN()
-	}
+	input, inputIntact := guarded(len(src))
+	got, gotIntact := guarded(len(want))
+	copy(input, src)
 	f(got, input)
+	if !inputIntact() || !gotIntact() {
+		t.Fatalf("%v: %s wrote outside its arguments", c, name)
+	}
 	if !slices.Equal(input, src) {
 		t.Fatalf("%v: %s changed its source", c, name)
 	}

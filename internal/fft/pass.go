@@ -1,0 +1,168 @@
+package fft
+
+import (
+	"math"
+
+	"github.com/prox/prox/internal/pool"
+)
+
+// machine is what a plan runs on.
+type machine struct {
+	pool    *pool.Pool
+	kernels *kernels
+}
+
+func newMachine(p *pool.Pool) machine {
+	list := supportedKernels()
+	return machine{p, list[len(list)-1]}
+}
+
+// stage is a unitary transform along one axis. Its arguments have exactly the
+// planned lengths, and are the same slice or do not overlap.
+type stage interface {
+	forward(dst, src []float64)
+	inverse(dst, src []float64)
+}
+
+func (m machine) newStage(kind kind, l lines) stage {
+	if l.long(kind) {
+		return m.newLongStage(kind, l)
+	}
+	return m.newPass(kind, l, l.byRows(kind))
+}
+
+// blocks returns the numbers of blocks that the two layouts need.
+func (l lines) blocks(kind kind) (byRows, byColumns int) {
+	perBlock := kind.halves() * lanes
+	return ceilDiv(l.outer, perBlock) * l.inner, l.outer * ceilDiv(l.inner, perBlock)
+}
+
+// byRows reports whether to use the row layout, which suits small inner sizes.
+func (l lines) byRows(kind kind) bool {
+	rows, columns := l.blocks(kind)
+	return l.inner < kind.halves()*lanes && rows <= columns
+}
+
+// long reports whether the lines are too few to fill the lanes, and long enough
+// for it to matter.
+func (l lines) long(kind kind) bool {
+	return l.n >= shortestLong && 4*l.outer*l.inner <= kind.halves()*lanes
+}
+
+// pass is the usual stage. It gathers a group of lines, transforms them and
+// scatters them. Groups do not depend on the number of threads.
+type pass struct {
+	lines
+	pool             *pool.Pool
+	transform        *transform
+	signal, spectrum layout
+	byRows           bool
+	groups, depth    int       // depth is the number of blocks in a group
+	inPlace          bool      // the array is a row of blocks, for round trips
+	twiddles         []float64 // optional complex factors on the spectrum, packed
+	scratch          [][]float64
+}
+
+// newBarePass returns a pass without its layouts.
+func (m machine) newBarePass(kind kind, l lines, byRows bool) *pass {
+	p := &pass{lines: l, pool: m.pool, transform: newTransform(m.kernels, kind, l.n), byRows: byRows, depth: 1}
+	rows, columns := l.blocks(kind)
+	if p.groups = columns; byRows {
+		p.groups, p.depth = rows/l.inner, l.inner
+	}
+	return p
+}
+
+func (m machine) newPass(kind kind, l lines, byRows bool) *pass {
+	p := m.newBarePass(kind, l, byRows)
+	p.signal = p.naturalLayout(kind.signal(l.n), p.transform.signalAt)
+	p.spectrum = p.naturalLayout(kind.spectrum(l.n), p.transform.spectrumAt)
+	return p
+}
+
+func (p *pass) naturalLayout(d domain, at placement) layout {
+	if p.byRows {
+		return newRowLayout(p.transform, p.lines, d, at)
+	}
+	return newColumnLayout(p.transform.kernels, p.inner, p.transform.kind.halves(), d, at)
+}
+
+// line returns the line in a lane of a block, or the nearest if the lane is
+// spare. The lanes of the second half follow those of the first.
+func (p *pass) line(block, lane int) (outer, inner int) {
+	perBlock := p.transform.kind.halves() * lanes
+	if p.byRows {
+		return min(block/p.depth*perBlock+lane, p.outer-1), block % p.depth
+	}
+	across := ceilDiv(p.inner, perBlock)
+	return block / across, min(block%across*perBlock+lane, p.inner-1)
+}
+
+func (p *pass) forward(dst, src []float64) {
+	p.run(job{p, forward, dst, src, product{p.transform.timesComplex, p.twiddles, slot}})
+}
+
+func (p *pass) inverse(dst, src []float64) {
+	p.run(job{p, inverse, dst, src, product{p.transform.timesComplexConj, p.twiddles, slot}})
+}
+
+// filter makes a round trip, whose normalisation is left to the factors.
+func (p *pass) filter(dst, src []float64, factors product) {
+	p.run(job{p, roundTrip, dst, src, factors})
+}
+
+// job is one run of a pass.
+type job struct {
+	pass     *pass
+	dir      direction
+	dst, src []float64
+	product  product
+}
+
+func (p *pass) run(j job) {
+	for len(p.scratch) < p.pool.Threads() && !p.inPlace {
+		p.scratch = append(p.scratch, aligned(p.depth*p.transform.blockLen()))
+	}
+	pool.ForWorker(p.pool, p.groups, ceilDiv(pool.Grain, p.depth*p.transform.blockLen()), j, job.do)
+}
+
+func (j job) do(worker, lo, hi int) {
+	p, size := j.pass, j.pass.transform.blockLen()
+	if p.inPlace {
+		for group := lo; group < hi; group++ {
+			j.doBlock(j.dst[group*size:][:size], group)
+		}
+		return
+	}
+	blocks, from, to, scale := p.scratch[worker], p.signal, p.spectrum, 1/math.Sqrt(float64(p.n))
+	switch j.dir {
+	case inverse:
+		from, to = to, from
+	case roundTrip:
+		to, scale = from, 1
+	}
+	for group := lo; group < hi; group++ {
+		from.gather(blocks, j.src, group, scale)
+		for i := range p.depth {
+			j.doBlock(blocks[i*size:][:size], group*p.depth+i)
+		}
+		to.scatter(blocks, j.dst, group)
+	}
+}
+
+func (j *job) doBlock(x []float64, block int) {
+	t := j.pass.transform
+	if j.dir == roundTrip {
+		t.filter(x, j.product.skip(block*t.spectrumSlots))
+		return
+	}
+	if j.dir == forward {
+		t.forward(x)
+	}
+	if j.product.factors != nil {
+		j.product.skip(block * t.spectrumSlots).apply(x[:t.spectrumSlots*slot])
+	}
+	if j.dir == inverse {
+		t.inverse(x)
+	}
+}
