@@ -1,0 +1,4 @@
+package graph
+
+// Memo keeps the values of constant declarations from one Build to the next.
+type Memo struct{}
