@@ -1,0 +1,110 @@
+package function
+
+import (
+	"slices"
+
+	"github.com/prox/prox/internal/array"
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/internal/scalar"
+)
+
+var _ = register(stdlib.Entry{
+	Signature: "l1(u, weights=1)",
+	Formula:   "Σ w·|u|",
+	Help: "The ℓ1 norm, which favours exact zeros. Its prox is the soft threshold, and keeps the phase of a " +
+		"complex element. The weights are at least 0: one number, or an array that broadcasts to the shape of u.",
+	Examples: []string{"l1(u)", "l1(u, weights=2.5)", "l1(u, weights=rand(shape(u), seed=1))"},
+	Infer:    shapeOf("weights"),
+	Build: func(c *stdlib.Call) stdlib.Value {
+		u := c.Expr("u")
+		return c.Function(Absolutes(c.Pool(), u.Type(), c.Weights("weights", u.Type().Shape)), u)
+	},
+})
+
+// Absolutes returns Σ w·|u|, for w ≥ 0 with one value or one per element.
+func Absolutes(p *pool.Pool, t array.Type, weights []float64) *stdlib.Function {
+	f := scalar.Sum(p, "l1", t, weights, scalar.Formula{
+		Radial:     true,
+		Value:      func(_ int, a float64) float64 { return a },
+		Derivative: func(int, float64) float64 { return 1 },
+		Conjugate:  func(int, float64) float64 { return 0 },
+		DualHi:     1,
+	})
+	f.Key, f.Absolutes, f.Convex = key(f.Name, weights), weights, true
+	if t.Complex {
+		setProx(p, f, operands{weights: weights}, thresholdPairs)
+	} else {
+		setRealAbsolutes(p, f, weights)
+	}
+	f.LevelSet = func(r float64) (*stdlib.Function, error) {
+		set, err := l1Ball(p, t.Size(), weights, r)
+		if err != nil {
+			return nil, err
+		}
+		return ofModuli(p, t, set), nil
+	}
+	return f
+}
+
+func thresholdPairs(o operands, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		re, im := o.src[2*i], o.src[2*i+1]
+		factor := 0.0
+		if a, t := scalar.Abs(re, im), o.stepAt(i)*stdlib.At(o.weights, i); !(a <= t) {
+			factor = (a - t) / a
+		}
+		o.dst[2*i], o.dst[2*i+1] = factor*re, factor*im
+	}
+}
+
+func setRealAbsolutes(p *pool.Pool, f *stdlib.Function, weights []float64) {
+	if len(weights) != 1 {
+		var thresholds scratch
+		f.Value = func(u []float64) float64 { return vec.DotAbs(p, u, weights) }
+		f.Prox = func(dst, v []float64, t float64) { vec.SoftThresholdEach(p, dst, v, t, weights) }
+		f.ProxEach = func(dst, v []float64, t float64, steps []float64) {
+			vec.Mul(p, thresholds.sized(len(v)), steps, weights)
+			vec.SoftThresholdEach(p, dst, v, t, thresholds)
+		}
+		return
+	}
+	w := weights[0]
+	f.Value = func(u []float64) float64 { return w * vec.SumAbs(p, u) }
+	f.Prox = func(dst, v []float64, t float64) { vec.SoftThreshold(p, dst, v, t*w) }
+	f.ProxEach = func(dst, v []float64, t float64, steps []float64) { vec.SoftThresholdEach(p, dst, v, t*w, steps) }
+	f.ProjectDual = func(y []float64) { vec.Clip(p, y, y, -w, w) }
+	if w > 0 {
+		setDualNorm(f, func(y []float64) float64 { return vec.MaxAbs(p, y) / w })
+	}
+}
+
+// l1Ball returns the indicator of Σ w·a ≤ r on vectors of n moduli a.
+func l1Ball(p *pool.Pool, n int, weights []float64, r float64) (*stdlib.Function, error) {
+	set, err := levelSet(Absolutes(p, array.Real(n), weights), r)
+	if err != nil || set.Prox != nil {
+		return set, err
+	}
+	var level waterLevel
+	set.Prox = func(dst, a []float64, _ float64) { level.project(dst, a, weights, r) }
+	set.Conjugate = func(y []float64) float64 {
+		gauge, slack := 0.0, scalar.Slack(p, y)
+		for i, a := range y {
+			if w := stdlib.At(weights, i); w > 0 || !(a <= slack) {
+				gauge = max(gauge, a/w)
+			}
+		}
+		return timesRadius(r, gauge)
+	}
+	if slices.Contains(weights, 0) {
+		set.ProjectDual = func(y []float64) {
+			for i := range y {
+				if stdlib.At(weights, i) == 0 {
+					y[i] = 0
+				}
+			}
+		}
+	}
+	return set, nil
+}
