@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/stdlib"
 )
@@ -29,20 +30,49 @@ func AdjointOf(op *stdlib.Operator) *stdlib.Operator {
 	return adjoint
 }
 
-// compose returns outer∘inner, without a name or traits.
-func compose(outer, inner *stdlib.Operator) *stdlib.Operator {
-	middle := scratch(inner.Out.Len())
+// chain returns the operator that applies steps in turn, without a name or traits.
+func chain(steps ...*stdlib.Operator) *stdlib.Operator {
+	last, room := len(steps)-1, 0
+	for _, step := range steps[:last] {
+		room = max(room, step.Out.Len())
+	}
+	buffers := [2]func() []float64{scratch(room), scratch(room)}
 	return &stdlib.Operator{
-		In: inner.In, Out: outer.Out,
+		In: steps[0].In, Out: steps[last].Out,
 		Apply: func(dst, src []float64) {
-			inner.Apply(middle(), src)
-			outer.Apply(dst, middle())
+			for i, step := range steps[:last] {
+				next := buffers[i%2]()[:step.Out.Len()]
+				step.Apply(next, src)
+				src = next
+			}
+			steps[last].Apply(dst, src)
 		},
 		Adjoint: func(dst, src []float64) {
-			outer.Adjoint(middle(), src)
-			inner.Adjoint(dst, middle())
+			for i := last; i > 0; i-- {
+				next := buffers[(i-1)%2]()[:steps[i].In.Len()]
+				steps[i].Adjoint(next, src)
+				src = next
+			}
+			steps[0].Adjoint(dst, src)
 		},
-		Norm: func() float64 { return outer.Norm() * inner.Norm() },
+		Norm: func() float64 {
+			norm := 1.0
+			for _, step := range steps {
+				norm *= step.Norm()
+			}
+			return norm
+		},
+	}
+}
+
+// deferred returns an operator that is built at first use.
+func deferred(in, out array.Type, build func() *stdlib.Operator) *stdlib.Operator {
+	op := sync.OnceValue(build)
+	return &stdlib.Operator{
+		In: in, Out: out,
+		Apply:   func(dst, src []float64) { op().Apply(dst, src) },
+		Adjoint: func(dst, src []float64) { op().Adjoint(dst, src) },
+		Norm:    func() float64 { return op().Norm() },
 	}
 }
 

@@ -10,6 +10,26 @@ import (
 	"github.com/prox/prox/stdlib"
 )
 
+var _ = register(stdlib.Entry{
+	Signature: "grad(u, circular=false, axes=all)",
+	Formula:   "u[i+1] − u[i] along each axis, stacked on a new first axis",
+	Help: "The difference at the far edge is 0, or wraps round if circular. " +
+		"For a colour image give axes=[0, 1].",
+	Examples: []string{"grad(u)", "grad(u, circular=true)", "grad(u, axes=0)", "grad(u, axes=[0, 1])"},
+	Build: func(c *stdlib.Call) stdlib.Value {
+		u := withAxes(c, "u")
+		op := Gradient(c.Pool(), u.Type(), c.Axes("axes", u.Type()), c.Bool("circular"))
+		CheckSize(c, "u", op.Out.Shape)
+		return c.Linear(op, u)
+	},
+	Infer: func(_ *stdlib.Call, out []int) []int {
+		if len(out) < 2 {
+			return nil
+		}
+		return out[1:]
+	},
+})
+
 // Gradient returns the forward differences along axes, or all if that is nil,
 // stacked on a new first axis. At the far edge they wrap if circular, else are 0.
 func Gradient(p *pool.Pool, in array.Type, axes []int, circular bool) *stdlib.Operator {

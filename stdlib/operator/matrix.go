@@ -45,7 +45,7 @@ func RightMatrix(p *pool.Pool, in array.Type, a *array.Array) *stdlib.Operator {
 		// U A = (Aᴴ Uᴴ)ᴴ
 		before := Transpose(p, in)
 		product := Matrix(p, before.Out, AdjointMatrix(a))
-		op := compose(Transpose(p, product.Out), compose(product, before))
+		op := chain(before, product, Transpose(p, product.Out))
 		op.Name = "matrix"
 		return op
 	}

@@ -50,3 +50,14 @@ func allAxes(rank int) []int {
 	}
 	return axes
 }
+
+// eachBlock returns the pass that runs body on each block, whose result and
+// operand have the given lengths.
+func (l lines) eachBlock(p *pool.Pool, dstLen, srcLen int, body func(dst, src []float64)) func(dst, src []float64) {
+	run := func(o [2][]float64, lo, hi int) {
+		for b := lo; b < hi; b++ {
+			body(o[0][b*dstLen:][:dstLen], o[1][b*srcLen:][:srcLen])
+		}
+	}
+	return func(dst, src []float64) { pool.For(p, l.outer, grainFor(l.block()), [2][]float64{dst, src}, run) }
+}

@@ -2,6 +2,7 @@ package operator
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 	"sync"
 
@@ -29,13 +30,7 @@ func Multiply(p *pool.Pool, in array.Type, w *array.Array) *stdlib.Operator {
 	}
 	op := &stdlib.Operator{
 		Name: "multiply", In: in, Out: in,
-		Norm: sync.OnceValue(func() float64 {
-			largest := 0.0
-			for i := range w.Size() {
-				largest = max(largest, modulus(w.Data, i, w.Complex))
-			}
-			return largest
-		}),
+		Norm: sync.OnceValue(func() float64 { return largestModulus(w.Data, w.Complex) }),
 	}
 	switch {
 	case w.Complex:
@@ -63,4 +58,15 @@ func modulus(data []float64, i int, isComplex bool) float64 {
 		return math.Hypot(data[2*i], data[2*i+1])
 	}
 	return math.Abs(data[i])
+}
+
+func largestModulus(data []float64, isComplex bool) float64 {
+	if !isComplex {
+		return vec.MaxAbs(nil, data)
+	}
+	largest := 0.0
+	for _, z := range array.AsComplex(data) {
+		largest = max(largest, cmplx.Abs(z))
+	}
+	return largest
 }

@@ -100,7 +100,10 @@ func sourceTable(shape, steps []int, from func(axis, i int) int) []int32 {
 	for axis, n := range shape {
 		offsets := make([]int32, n)
 		for i := range offsets {
-			offsets[i] = int32(max(from(axis, i)*steps[axis], -1))
+			offsets[i] = -1
+			if j := from(axis, i); j >= 0 {
+				offsets[i] = int32(j * steps[axis])
+			}
 		}
 		longer := make([]int32, 0, len(table)*n)
 		for _, base := range table {

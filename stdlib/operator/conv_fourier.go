@@ -1,0 +1,96 @@
+package operator
+
+import (
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/array"
+	"github.com/prox/prox/internal/fft"
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+)
+
+// roundedUp lifts a computed bound above the rounding error of a transform.
+const roundedUp = 1 + 1e-13
+
+// grid returns the shape on which the convolution is part of a circular one.
+func (cv convolution) grid() []int {
+	grid := slices.Clone(cv.in.Shape)
+	for axis, m := range cv.kernel {
+		switch n := grid[axis]; {
+		case cv.edge == zeroed:
+			grid[axis] = fft.GoodLength(max(n+m/2, m))
+		case cv.edge == reflected || m > n:
+			grid[axis] = fft.GoodLength(n + m - 1)
+		}
+	}
+	return grid
+}
+
+// extension continues u on the grid: after its end, and before its start by
+// wrapping round.
+func (cv convolution) extension() *stdlib.Operator {
+	grid := cv.grid()
+	if slices.Equal(grid, cv.in.Shape) {
+		return Scale(cv.pool, cv.in, 1)
+	}
+	return remap(cv.pool, cv.in, grid, func(axis, i int) int {
+		n := cv.in.Shape[axis]
+		if i < n {
+			return i
+		}
+		switch m := cv.kernel[axis]; {
+		case i < n+m/2:
+			return cv.edge.index(i, n)
+		case grid[axis]-i <= (m-1)/2:
+			return cv.edge.index(i-grid[axis], n)
+		}
+		return -1
+	})
+}
+
+// cropping takes the result from the grid.
+func (cv convolution) cropping() *stdlib.Operator {
+	op := remap(cv.pool, cv.in.WithShape(cv.grid()...), cv.in.Shape, func(_, i int) int { return i })
+	op.Norm = bound(1)
+	return op
+}
+
+// placement puts a kernel on each channel of the grid, with its centre at the origin.
+func (cv convolution) placement(isComplex bool) *stdlib.Operator {
+	grid, steps := cv.grid(), make([]int, cv.in.Rank())
+	copy(steps, strides(cv.kernel))
+	return selection(cv.pool, array.Type{Shape: cv.kernel, Complex: isComplex}, grid, func() []int32 {
+		return sourceTable(grid, steps, func(axis, i int) int {
+			if axis >= len(cv.kernel) {
+				return 0
+			}
+			m := cv.kernel[axis]
+			return zeroed.index((i+m/2)%grid[axis], m)
+		})
+	})
+}
+
+// gain is the factor in the convolution theorem for unitary transforms.
+func (cv convolution) gain() float64 {
+	return math.Sqrt(float64(array.Real(cv.grid()[:len(cv.kernel)]...).Size()))
+}
+
+// filtered returns u ↦ conv(k, u) as a product in Fourier space.
+func (cv convolution) filtered(k *array.Array) *stdlib.Operator {
+	p, grid := cv.pool, cv.in.WithShape(cv.grid()...)
+	response := applied(cv.placement(true), applied(Complexify(p, k.Type), k)).Data
+	fft.NewComplex(p, grid.Shape, cv.axes()).Forward(response, response)
+	vec.Scale(p, response, cv.gain(), response)
+	filter := fft.NewFilter(p, grid.Shape, cv.axes(), grid.Complex)
+	symbol := filter.ComplexSymbol(response)
+	op := &stdlib.Operator{
+		In: grid, Out: grid, Norm: bound(largestModulus(response, true) * roundedUp),
+		Apply:   func(dst, src []float64) { filter.Apply(dst, src, symbol) },
+		Adjoint: func(dst, src []float64) { filter.ApplyAdjoint(dst, src, symbol) },
+	}
+	if grid.Equal(cv.in) {
+		return op
+	}
+	return chain(cv.extension(), op, cv.cropping())
+}

@@ -1,0 +1,12 @@
+package operator
+
+import "github.com/prox/prox/stdlib"
+
+var _ = register(stdlib.Entry{
+	Signature: "imag(u)",
+	Formula:   "Im u",
+	Help:      "The imaginary part of each element, as a real number: 0 if u is real.",
+	Examples:  []string{"imag(u)"},
+	Build:     unary(ImagPart),
+	Infer:     stdlib.SameShape,
+})
