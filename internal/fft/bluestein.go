@@ -32,40 +32,33 @@ func newChirpDFT(k *kernels, n int) *chirpDFT {
 	chirp, wrapped := chirps(n)
 	m := len(wrapped)
 	radices, _ := k.factorize(m)
-	d := &chirpDFT{newRadixDFT(k, m, radices), array.AsPairs(chirp), make([]float64, 2*m)}
-	x := aligned(m * slot)
-	for j, c := range wrapped {
-		x[j*slot], x[j*slot+lanes] = real(c)/float64(m), imag(c)/float64(m)
-	}
-	d.padded.transform(x, forward)
-	for i := range d.symbol {
-		d.symbol[i] = x[i*lanes]
-	}
-	return d
+	padded := newRadixDFT(k, m, radices)
+	return &chirpDFT{padded, array.AsPairs(chirp), padded.symbolOf(wrapped)}
 }
 
-func (d *chirpDFT) position(k int) int { return k }
+func (d *chirpDFT) signalSlot(j int) int   { return j }
+func (d *chirpDFT) spectrumSlot(k int) int { return k }
 
-func (d *chirpDFT) transform(x []float64, dir direction) {
+func (d *chirpDFT) transform(x []float64, dir direction, q prefetchQueue) {
 	times, line := d.padded.timesScalar, x[:len(d.chirp)*lanes]
 	if dir == inverse {
 		times = d.padded.timesScalarConj
 	}
 	times(line, d.chirp)
 	clear(x[len(line):])
-	d.padded.filter(x, product{times, d.symbol, 2})
+	d.padded.filter(x, product{times, d.symbol, 2}, q)
 	times(line, d.chirp)
 }
 
 // filter leaves out the two chirps around the product, which cancel.
-func (d *chirpDFT) filter(x []float64, p product) {
+func (d *chirpDFT) filter(x []float64, p product, q prefetchQueue) {
 	k, line := d.padded.kernels, x[:len(d.chirp)*lanes]
 	k.timesScalar(line, d.chirp)
 	clear(x[len(line):])
-	d.padded.filter(x, product{k.timesScalar, d.symbol, 2})
+	d.padded.filter(x, product{k.timesScalar, d.symbol, 2}, q)
 	p.apply(line)
 	clear(x[len(line):])
-	d.padded.filter(x, product{k.timesScalarConj, d.symbol, 2})
+	d.padded.filter(x, product{k.timesScalarConj, d.symbol, 2}, q)
 	k.timesScalarConj(line, d.chirp)
 }
 

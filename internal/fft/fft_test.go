@@ -1,6 +1,7 @@
 package fft
 
 import (
+	"math"
 	"math/cmplx"
 	"slices"
 	"testing"
@@ -96,7 +97,7 @@ func TestCosine(t *testing.T) {
 // Shapes too large for the naive transform are checked on an impulse, whose
 // spectrum is a column of each axis's matrix.
 func TestLargeImpulse(t *testing.T) {
-	for _, shape := range [][]int{{1 << 17}, {65537}, {3 * 5 * 7 * 11 * 13}, {211 * 223}, {4096, 17}, {17, 1021}} {
+	for _, shape := range [][]int{{1 << 17}, {65537}, {3 * 5 * 7 * 11 * 13}, {211 * 223}, {4096, 17}, {17, 1021}, {509, 523}, {66, 64, 70}} {
 		c := problem{shape: shape}
 		x, want := make([]complex128, c.size()), []complex128{1}
 		at := 0
@@ -112,6 +113,11 @@ func TestLargeImpulse(t *testing.T) {
 		x[at] = 1
 		c.check(t, "complex", NewComplex(nil, shape, nil).Forward, array.AsPairs(x), array.AsPairs(want), true)
 		c.check(t, "real", NewReal(nil, shape, nil).Inverse, array.AsPairs(c.halve(want)), realParts(x), false)
+		// As a symbol, the spectrum of an impulse moves the origin to that impulse.
+		f, origin := NewFilter(nil, shape, nil, false), make([]float64, len(x))
+		origin[0] = math.Sqrt(float64(len(x)))
+		s := f.ComplexSymbol(array.AsPairs(want))
+		c.check(t, "filter", func(dst, src []float64) { f.Apply(dst, src, s) }, origin, realParts(x), true)
 	}
 }
 

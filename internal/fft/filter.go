@@ -92,7 +92,8 @@ func (f *Filter) planTiled(last lines, others []lines) {
 			p.spectrum = inTiles(p.transform.spectrumAt)
 			f.stages = append(f.stages, p)
 		} else {
-			p.inPlace = slots == 1 && p.transform.blockLen() == l.n*slot
+			_, inOrder := p.transform.dft.(*radixDFT)
+			p.inPlace = slots == 1 && inOrder && f.kind != cosine
 			f.core, f.stride = p, l.inner
 		}
 	}

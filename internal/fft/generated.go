@@ -42,7 +42,7 @@ func (k *kernels) useGoArithmetic() {
 	k.merge = mergeGo
 }
 
-func forward2Go(x, twiddles []float64, span int) {
+func forward2Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[2*span*slot:] {
 		for j := range span {
 			w := (*[2]float64)(twiddles[2*j:])
@@ -72,7 +72,7 @@ func forward2Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse2Go(x, twiddles []float64, span int) {
+func inverse2Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[2*span*slot:] {
 		for j := range span {
 			w := (*[2]float64)(twiddles[2*j:])
@@ -102,7 +102,7 @@ func inverse2Go(x, twiddles []float64, span int) {
 	}
 }
 
-func forward3Go(x, twiddles []float64, span int) {
+func forward3Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[3*span*slot:] {
 		for j := range span {
 			w := (*[4]float64)(twiddles[4*j:])
@@ -155,7 +155,7 @@ func forward3Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse3Go(x, twiddles []float64, span int) {
+func inverse3Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[3*span*slot:] {
 		for j := range span {
 			w := (*[4]float64)(twiddles[4*j:])
@@ -208,7 +208,7 @@ func inverse3Go(x, twiddles []float64, span int) {
 	}
 }
 
-func forward4Go(x, twiddles []float64, span int) {
+func forward4Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[4*span*slot:] {
 		for j := range span {
 			w := (*[6]float64)(twiddles[6*j:])
@@ -272,7 +272,7 @@ func forward4Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse4Go(x, twiddles []float64, span int) {
+func inverse4Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[4*span*slot:] {
 		for j := range span {
 			w := (*[6]float64)(twiddles[6*j:])
@@ -336,7 +336,7 @@ func inverse4Go(x, twiddles []float64, span int) {
 	}
 }
 
-func forward5Go(x, twiddles []float64, span int) {
+func forward5Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[5*span*slot:] {
 		for j := range span {
 			w := (*[8]float64)(twiddles[8*j:])
@@ -435,7 +435,7 @@ func forward5Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse5Go(x, twiddles []float64, span int) {
+func inverse5Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[5*span*slot:] {
 		for j := range span {
 			w := (*[8]float64)(twiddles[8*j:])
@@ -534,7 +534,7 @@ func inverse5Go(x, twiddles []float64, span int) {
 	}
 }
 
-func forward6Go(x, twiddles []float64, span int) {
+func forward6Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[6*span*slot:] {
 		for j := range span {
 			w := (*[10]float64)(twiddles[10*j:])
@@ -654,7 +654,7 @@ func forward6Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse6Go(x, twiddles []float64, span int) {
+func inverse6Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[6*span*slot:] {
 		for j := range span {
 			w := (*[10]float64)(twiddles[10*j:])
@@ -774,7 +774,7 @@ func inverse6Go(x, twiddles []float64, span int) {
 	}
 }
 
-func forward7Go(x, twiddles []float64, span int) {
+func forward7Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[7*span*slot:] {
 		for j := range span {
 			w := (*[12]float64)(twiddles[12*j:])
@@ -927,7 +927,7 @@ func forward7Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse7Go(x, twiddles []float64, span int) {
+func inverse7Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[7*span*slot:] {
 		for j := range span {
 			w := (*[12]float64)(twiddles[12*j:])
@@ -1080,7 +1080,7 @@ func inverse7Go(x, twiddles []float64, span int) {
 	}
 }
 
-func forward8Go(x, twiddles []float64, span int) {
+func forward8Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[8*span*slot:] {
 		for j := range span {
 			w := (*[14]float64)(twiddles[14*j:])
@@ -1229,7 +1229,7 @@ func forward8Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse8Go(x, twiddles []float64, span int) {
+func inverse8Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[8*span*slot:] {
 		for j := range span {
 			w := (*[14]float64)(twiddles[14*j:])
@@ -1378,7 +1378,7 @@ func inverse8Go(x, twiddles []float64, span int) {
 	}
 }
 
-func forward9Go(x, twiddles []float64, span int) {
+func forward9Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[9*span*slot:] {
 		for j := range span {
 			w := (*[16]float64)(twiddles[16*j:])
@@ -1589,7 +1589,7 @@ func forward9Go(x, twiddles []float64, span int) {
 	}
 }
 
-func inverse9Go(x, twiddles []float64, span int) {
+func inverse9Go(x, twiddles []float64, span int, queue []uintptr) {
 	for ; len(x) > 0; x = x[9*span*slot:] {
 		for j := range span {
 			w := (*[16]float64)(twiddles[16*j:])
@@ -1800,7 +1800,7 @@ func inverse9Go(x, twiddles []float64, span int) {
 	}
 }
 
-func leaf2Go(x []float64, reAt, imAt int) {
+func leaf2Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[2*slot:] {
 		re, im := (*[24]float64)(x[reAt:]), (*[24]float64)(x[imAt:])
 		for l := range lanes {
@@ -1820,7 +1820,7 @@ func leaf2Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf3Go(x []float64, reAt, imAt int) {
+func leaf3Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[3*slot:] {
 		re, im := (*[40]float64)(x[reAt:]), (*[40]float64)(x[imAt:])
 		for l := range lanes {
@@ -1856,7 +1856,7 @@ func leaf3Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf4Go(x []float64, reAt, imAt int) {
+func leaf4Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[4*slot:] {
 		re, im := (*[56]float64)(x[reAt:]), (*[56]float64)(x[imAt:])
 		for l := range lanes {
@@ -1896,7 +1896,7 @@ func leaf4Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf5Go(x []float64, reAt, imAt int) {
+func leaf5Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[5*slot:] {
 		re, im := (*[72]float64)(x[reAt:]), (*[72]float64)(x[imAt:])
 		for l := range lanes {
@@ -1964,7 +1964,7 @@ func leaf5Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf6Go(x []float64, reAt, imAt int) {
+func leaf6Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[6*slot:] {
 		re, im := (*[88]float64)(x[reAt:]), (*[88]float64)(x[imAt:])
 		for l := range lanes {
@@ -2046,7 +2046,7 @@ func leaf6Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf7Go(x []float64, reAt, imAt int) {
+func leaf7Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[7*slot:] {
 		re, im := (*[104]float64)(x[reAt:]), (*[104]float64)(x[imAt:])
 		for l := range lanes {
@@ -2154,7 +2154,7 @@ func leaf7Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf8Go(x []float64, reAt, imAt int) {
+func leaf8Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[8*slot:] {
 		re, im := (*[120]float64)(x[reAt:]), (*[120]float64)(x[imAt:])
 		for l := range lanes {
@@ -2251,7 +2251,7 @@ func leaf8Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf9Go(x []float64, reAt, imAt int) {
+func leaf9Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[9*slot:] {
 		re, im := (*[136]float64)(x[reAt:]), (*[136]float64)(x[imAt:])
 		for l := range lanes {
@@ -2403,7 +2403,7 @@ func leaf9Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf10Go(x []float64, reAt, imAt int) {
+func leaf10Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[10*slot:] {
 		re, im := (*[152]float64)(x[reAt:]), (*[152]float64)(x[imAt:])
 		for l := range lanes {
@@ -2563,7 +2563,7 @@ func leaf10Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf11Go(x []float64, reAt, imAt int) {
+func leaf11Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[11*slot:] {
 		re, im := (*[168]float64)(x[reAt:]), (*[168]float64)(x[imAt:])
 		for l := range lanes {
@@ -2775,7 +2775,7 @@ func leaf11Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf13Go(x []float64, reAt, imAt int) {
+func leaf13Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[13*slot:] {
 		re, im := (*[200]float64)(x[reAt:]), (*[200]float64)(x[imAt:])
 		for l := range lanes {
@@ -3051,7 +3051,7 @@ func leaf13Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf16Go(x []float64, reAt, imAt int) {
+func leaf16Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[16*slot:] {
 		re, im := (*[248]float64)(x[reAt:]), (*[248]float64)(x[imAt:])
 		for l := range lanes {
@@ -3286,7 +3286,7 @@ func leaf16Go(x []float64, reAt, imAt int) {
 	}
 }
 
-func leaf17Go(x []float64, reAt, imAt int) {
+func leaf17Go(x []float64, reAt, imAt int, queue []uintptr) {
 	for ; len(x) > 0; x = x[17*slot:] {
 		re, im := (*[264]float64)(x[reAt:]), (*[264]float64)(x[imAt:])
 		for l := range lanes {

@@ -4,63 +4,63 @@
 
 package fft
 
-func forward2AVX2(x []float64, twiddles []float64, span int)
+func forward2AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse2AVX2(x []float64, twiddles []float64, span int)
+func inverse2AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward3AVX2(x []float64, twiddles []float64, span int)
+func forward3AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse3AVX2(x []float64, twiddles []float64, span int)
+func inverse3AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward4AVX2(x []float64, twiddles []float64, span int)
+func forward4AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse4AVX2(x []float64, twiddles []float64, span int)
+func inverse4AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward5AVX2(x []float64, twiddles []float64, span int)
+func forward5AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse5AVX2(x []float64, twiddles []float64, span int)
+func inverse5AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward6AVX2(x []float64, twiddles []float64, span int)
+func forward6AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse6AVX2(x []float64, twiddles []float64, span int)
+func inverse6AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward7AVX2(x []float64, twiddles []float64, span int)
+func forward7AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse7AVX2(x []float64, twiddles []float64, span int)
+func inverse7AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward8AVX2(x []float64, twiddles []float64, span int)
+func forward8AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse8AVX2(x []float64, twiddles []float64, span int)
+func inverse8AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward9AVX2(x []float64, twiddles []float64, span int)
+func forward9AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse9AVX2(x []float64, twiddles []float64, span int)
+func inverse9AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func leaf2AVX2(x []float64, reAt int, imAt int)
+func leaf2AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf3AVX2(x []float64, reAt int, imAt int)
+func leaf3AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf4AVX2(x []float64, reAt int, imAt int)
+func leaf4AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf5AVX2(x []float64, reAt int, imAt int)
+func leaf5AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf6AVX2(x []float64, reAt int, imAt int)
+func leaf6AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf7AVX2(x []float64, reAt int, imAt int)
+func leaf7AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf8AVX2(x []float64, reAt int, imAt int)
+func leaf8AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf9AVX2(x []float64, reAt int, imAt int)
+func leaf9AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf10AVX2(x []float64, reAt int, imAt int)
+func leaf10AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf11AVX2(x []float64, reAt int, imAt int)
+func leaf11AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf13AVX2(x []float64, reAt int, imAt int)
+func leaf13AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf16AVX2(x []float64, reAt int, imAt int)
+func leaf16AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf17AVX2(x []float64, reAt int, imAt int)
+func leaf17AVX2(x []float64, reAt int, imAt int, queue []uintptr)
 
 func timesRealAVX2(block []float64, factors []float64)
 
@@ -78,63 +78,63 @@ func splitAVX2(x []float64, triples []int, matrices []float64)
 
 func mergeAVX2(x []float64, triples []int, matrices []float64)
 
-func forward2AVX512(x []float64, twiddles []float64, span int)
+func forward2AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse2AVX512(x []float64, twiddles []float64, span int)
+func inverse2AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward3AVX512(x []float64, twiddles []float64, span int)
+func forward3AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse3AVX512(x []float64, twiddles []float64, span int)
+func inverse3AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward4AVX512(x []float64, twiddles []float64, span int)
+func forward4AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse4AVX512(x []float64, twiddles []float64, span int)
+func inverse4AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward5AVX512(x []float64, twiddles []float64, span int)
+func forward5AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse5AVX512(x []float64, twiddles []float64, span int)
+func inverse5AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward6AVX512(x []float64, twiddles []float64, span int)
+func forward6AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse6AVX512(x []float64, twiddles []float64, span int)
+func inverse6AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward7AVX512(x []float64, twiddles []float64, span int)
+func forward7AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse7AVX512(x []float64, twiddles []float64, span int)
+func inverse7AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward8AVX512(x []float64, twiddles []float64, span int)
+func forward8AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse8AVX512(x []float64, twiddles []float64, span int)
+func inverse8AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func forward9AVX512(x []float64, twiddles []float64, span int)
+func forward9AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func inverse9AVX512(x []float64, twiddles []float64, span int)
+func inverse9AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
 
-func leaf2AVX512(x []float64, reAt int, imAt int)
+func leaf2AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf3AVX512(x []float64, reAt int, imAt int)
+func leaf3AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf4AVX512(x []float64, reAt int, imAt int)
+func leaf4AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf5AVX512(x []float64, reAt int, imAt int)
+func leaf5AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf6AVX512(x []float64, reAt int, imAt int)
+func leaf6AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf7AVX512(x []float64, reAt int, imAt int)
+func leaf7AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf8AVX512(x []float64, reAt int, imAt int)
+func leaf8AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf9AVX512(x []float64, reAt int, imAt int)
+func leaf9AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf10AVX512(x []float64, reAt int, imAt int)
+func leaf10AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf11AVX512(x []float64, reAt int, imAt int)
+func leaf11AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf13AVX512(x []float64, reAt int, imAt int)
+func leaf13AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf16AVX512(x []float64, reAt int, imAt int)
+func leaf16AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
-func leaf17AVX512(x []float64, reAt int, imAt int)
+func leaf17AVX512(x []float64, reAt int, imAt int, queue []uintptr)
 
 func timesRealAVX512(block []float64, factors []float64)
 

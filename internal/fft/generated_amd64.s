@@ -4,272 +4,12 @@
 
 #include "textflag.h"
 
-// func forward2AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward2AVX2(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
-	JMP    test
-
-next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
-
-butterfly:
-	MOVQ $0x00000002, R8
-
-half:
-	VMOVUPD      (DX), Y0
-	VMOVUPD      64(DX), Y1
-	VMOVUPD      (DX)(CX*1), Y2
-	VMOVUPD      64(DX)(CX*1), Y3
-	VADDPD       Y2, Y0, Y4
-	VADDPD       Y3, Y1, Y5
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 64(DX)
-	VSUBPD       Y2, Y0, Y0
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD (SI), Y2
-	VBROADCASTSD 8(SI), Y3
-	VMULPD       Y3, Y1, Y4
-	VFMSUB231PD  Y0, Y2, Y4
-	VMULPD       Y2, Y1, Y1
-	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y4, (DX)(CX*1)
-	VMOVUPD      Y1, 64(DX)(CX*1)
-	ADDQ         $0x00000020, DX
-	DECQ         R8
-	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000010, SI
-	DECQ         DI
-	JNZ          butterfly
-	LEAQ         (DX)(CX*1), DX
-
-test:
-	CMPQ DX, BX
-	JB   next
-	VZEROUPPER
-	RET
-
-// func inverse2AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse2AVX2(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
-	JMP    test
-
-next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
-
-butterfly:
-	MOVQ $0x00000002, R8
-
-half:
-	VMOVUPD      (DX), Y0
-	VMOVUPD      64(DX), Y1
-	VMOVUPD      (DX)(CX*1), Y2
-	VMOVUPD      64(DX)(CX*1), Y3
-	VBROADCASTSD (SI), Y4
-	VBROADCASTSD 8(SI), Y5
-	VMULPD       Y5, Y3, Y6
-	VFMADD231PD  Y2, Y4, Y6
-	VMULPD       Y4, Y3, Y3
-	VFNMADD231PD Y2, Y5, Y3
-	VADDPD       Y6, Y0, Y2
-	VADDPD       Y3, Y1, Y4
-	VMOVUPD      Y2, (DX)
-	VMOVUPD      Y4, 64(DX)
-	VSUBPD       Y6, Y0, Y0
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y0, (DX)(CX*1)
-	VMOVUPD      Y1, 64(DX)(CX*1)
-	ADDQ         $0x00000020, DX
-	DECQ         R8
-	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000010, SI
-	DECQ         DI
-	JNZ          butterfly
-	LEAQ         (DX)(CX*1), DX
-
-test:
-	CMPQ DX, BX
-	JB   next
-	VZEROUPPER
-	RET
-
-// func forward3AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward3AVX2(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
-	JMP    test
-
-next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
-
-butterfly:
-	MOVQ $0x00000002, R8
-
-half:
-	VMOVUPD      (DX), Y0
-	VMOVUPD      64(DX), Y1
-	VMOVUPD      (DX)(CX*1), Y2
-	VMOVUPD      64(DX)(CX*1), Y3
-	VMOVUPD      (DX)(CX*2), Y4
-	VMOVUPD      64(DX)(CX*2), Y5
-	VADDPD       Y4, Y2, Y6
-	VADDPD       Y5, Y3, Y7
-	VSUBPD       Y4, Y2, Y2
-	VSUBPD       Y5, Y3, Y3
-	VADDPD       Y6, Y0, Y4
-	VADDPD       Y7, Y1, Y5
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 64(DX)
-	VBROADCASTSD constant0<>+0(SB), Y4
-	VFNMADD231PD Y4, Y6, Y0
-	VFNMADD231PD Y4, Y7, Y1
-	VBROADCASTSD constant1<>+0(SB), Y4
-	VMULPD       Y2, Y4, Y2
-	VMULPD       Y3, Y4, Y3
-	VADDPD       Y3, Y0, Y4
-	VSUBPD       Y2, Y1, Y5
-	VBROADCASTSD (SI), Y6
-	VBROADCASTSD 8(SI), Y7
-	VMULPD       Y7, Y5, Y8
-	VFMSUB231PD  Y4, Y6, Y8
-	VMULPD       Y6, Y5, Y5
-	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y8, (DX)(CX*1)
-	VMOVUPD      Y5, 64(DX)(CX*1)
-	VSUBPD       Y3, Y0, Y0
-	VADDPD       Y2, Y1, Y1
-	VBROADCASTSD 16(SI), Y2
-	VBROADCASTSD 24(SI), Y3
-	VMULPD       Y3, Y1, Y4
-	VFMSUB231PD  Y0, Y2, Y4
-	VMULPD       Y2, Y1, Y1
-	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y4, (DX)(CX*2)
-	VMOVUPD      Y1, 64(DX)(CX*2)
-	ADDQ         $0x00000020, DX
-	DECQ         R8
-	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000020, SI
-	DECQ         DI
-	JNZ          butterfly
-	LEAQ         (DX)(CX*2), DX
-
-test:
-	CMPQ DX, BX
-	JB   next
-	VZEROUPPER
-	RET
-
-DATA constant0<>+0(SB)/8, $(0.5)
-GLOBL constant0<>(SB), RODATA|NOPTR, $8
-
-DATA constant1<>+0(SB)/8, $(0.8660254037844387)
-GLOBL constant1<>(SB), RODATA|NOPTR, $8
-
-// func inverse3AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse3AVX2(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
-	JMP    test
-
-next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
-
-butterfly:
-	MOVQ $0x00000002, R8
-
-half:
-	VMOVUPD      (DX), Y0
-	VMOVUPD      64(DX), Y1
-	VMOVUPD      (DX)(CX*1), Y2
-	VMOVUPD      64(DX)(CX*1), Y3
-	VBROADCASTSD (SI), Y4
-	VBROADCASTSD 8(SI), Y5
-	VMULPD       Y5, Y3, Y6
-	VFMADD231PD  Y2, Y4, Y6
-	VMULPD       Y4, Y3, Y3
-	VFNMADD231PD Y2, Y5, Y3
-	VMOVUPD      (DX)(CX*2), Y2
-	VMOVUPD      64(DX)(CX*2), Y4
-	VBROADCASTSD 16(SI), Y5
-	VBROADCASTSD 24(SI), Y7
-	VMULPD       Y7, Y4, Y8
-	VFMADD231PD  Y2, Y5, Y8
-	VMULPD       Y5, Y4, Y4
-	VFNMADD231PD Y2, Y7, Y4
-	VADDPD       Y8, Y6, Y2
-	VADDPD       Y4, Y3, Y5
-	VSUBPD       Y8, Y6, Y6
-	VSUBPD       Y4, Y3, Y3
-	VADDPD       Y2, Y0, Y4
-	VADDPD       Y5, Y1, Y7
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y7, 64(DX)
-	VBROADCASTSD constant0<>+0(SB), Y4
-	VFNMADD231PD Y4, Y2, Y0
-	VFNMADD231PD Y4, Y5, Y1
-	VBROADCASTSD constant1<>+0(SB), Y2
-	VMULPD       Y6, Y2, Y4
-	VMULPD       Y3, Y2, Y2
-	VADDPD       Y2, Y0, Y3
-	VSUBPD       Y4, Y1, Y5
-	VMOVUPD      Y3, (DX)(CX*2)
-	VMOVUPD      Y5, 64(DX)(CX*2)
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (DX)(CX*1)
-	VMOVUPD      Y1, 64(DX)(CX*1)
-	ADDQ         $0x00000020, DX
-	DECQ         R8
-	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000020, SI
-	DECQ         DI
-	JNZ          butterfly
-	LEAQ         (DX)(CX*2), DX
-
-test:
-	CMPQ DX, BX
-	JB   next
-	VZEROUPPER
-	RET
-
-// func forward4AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward4AVX2(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
+// func forward2AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward2AVX2(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
 	MOVQ   x_base+0(FP), BX
 	MOVQ   x_len+8(FP), SI
 	LEAQ   (BX)(SI*8), SI
@@ -277,56 +17,40 @@ TEXT ·forward4AVX2(SB), $0-56
 
 next:
 	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
+	MOVQ CX, R8
 
 butterfly:
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
 	MOVQ $0x00000002, R9
 
 half:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      64(BX), Y1
-	VMOVUPD      (BX)(CX*2), Y2
-	VMOVUPD      64(BX)(CX*2), Y3
+	VMOVUPD      (BX)(DX*1), Y2
+	VMOVUPD      64(BX)(DX*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
+	VMOVUPD      Y4, (BX)
+	VMOVUPD      Y5, 64(BX)
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (BX)(CX*1), Y2
-	VMOVUPD      64(BX)(CX*1), Y3
-	VMOVUPD      (BX)(DX*1), Y6
-	VMOVUPD      64(BX)(DX*1), Y7
-	VADDPD       Y6, Y2, Y8
-	VADDPD       Y7, Y3, Y9
-	VSUBPD       Y6, Y2, Y2
-	VSUBPD       Y7, Y3, Y3
-	VADDPD       Y8, Y4, Y6
-	VADDPD       Y9, Y5, Y7
-	VMOVUPD      Y6, (BX)
-	VMOVUPD      Y7, 64(BX)
-	VSUBPD       Y8, Y4, Y4
-	VSUBPD       Y9, Y5, Y5
-	VBROADCASTSD 16(DI), Y6
-	VBROADCASTSD 24(DI), Y7
-	VMULPD       Y7, Y5, Y8
-	VFMSUB231PD  Y4, Y6, Y8
-	VMULPD       Y6, Y5, Y5
-	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y8, (BX)(CX*2)
-	VMOVUPD      Y5, 64(BX)(CX*2)
-	VADDPD       Y3, Y0, Y4
-	VSUBPD       Y2, Y1, Y5
-	VBROADCASTSD (DI), Y6
-	VBROADCASTSD 8(DI), Y7
-	VMULPD       Y7, Y5, Y8
-	VFMSUB231PD  Y4, Y6, Y8
-	VMULPD       Y6, Y5, Y5
-	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y8, (BX)(CX*1)
-	VMOVUPD      Y5, 64(BX)(CX*1)
-	VSUBPD       Y3, Y0, Y0
-	VADDPD       Y2, Y1, Y1
-	VBROADCASTSD 32(DI), Y2
-	VBROADCASTSD 40(DI), Y3
+	VBROADCASTSD (DI), Y2
+	VBROADCASTSD 8(DI), Y3
 	VMULPD       Y3, Y1, Y4
 	VFMSUB231PD  Y0, Y2, Y4
 	VMULPD       Y2, Y1, Y1
@@ -338,7 +62,7 @@ half:
 	JNZ          half
 	SUBQ         $0x00000040, BX
 	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000030, DI
+	ADDQ         $0x00000010, DI
 	DECQ         R8
 	JNZ          butterfly
 	LEAQ         (BX)(DX*1), BX
@@ -349,12 +73,12 @@ test:
 	VZEROUPPER
 	RET
 
-// func inverse4AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse4AVX2(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
+// func inverse2AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse2AVX2(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
 	MOVQ   x_base+0(FP), BX
 	MOVQ   x_len+8(FP), SI
 	LEAQ   (BX)(SI*8), SI
@@ -362,18 +86,396 @@ TEXT ·inverse4AVX2(SB), $0-56
 
 next:
 	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
+	MOVQ CX, R8
 
 butterfly:
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
 	MOVQ $0x00000002, R9
 
 half:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      64(BX), Y1
-	VMOVUPD      (BX)(CX*2), Y2
-	VMOVUPD      64(BX)(CX*2), Y3
-	VBROADCASTSD 16(DI), Y4
-	VBROADCASTSD 24(DI), Y5
+	VMOVUPD      (BX)(DX*1), Y2
+	VMOVUPD      64(BX)(DX*1), Y3
+	VBROADCASTSD (DI), Y4
+	VBROADCASTSD 8(DI), Y5
+	VMULPD       Y5, Y3, Y6
+	VFMADD231PD  Y2, Y4, Y6
+	VMULPD       Y4, Y3, Y3
+	VFNMADD231PD Y2, Y5, Y3
+	VADDPD       Y6, Y0, Y2
+	VADDPD       Y3, Y1, Y4
+	VMOVUPD      Y2, (BX)
+	VMOVUPD      Y4, 64(BX)
+	VSUBPD       Y6, Y0, Y0
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y0, (BX)(DX*1)
+	VMOVUPD      Y1, 64(BX)(DX*1)
+	ADDQ         $0x00000020, BX
+	DECQ         R9
+	JNZ          half
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000010, DI
+	DECQ         R8
+	JNZ          butterfly
+	LEAQ         (BX)(DX*1), BX
+
+test:
+	CMPQ BX, SI
+	JB   next
+	VZEROUPPER
+	RET
+
+// func forward3AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward3AVX2(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), BX
+	MOVQ   x_len+8(FP), SI
+	LEAQ   (BX)(SI*8), SI
+	JMP    test
+
+next:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ CX, R8
+
+butterfly:
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
+	MOVQ $0x00000002, R9
+
+half:
+	VMOVUPD      (BX), Y0
+	VMOVUPD      64(BX), Y1
+	VMOVUPD      (BX)(DX*1), Y2
+	VMOVUPD      64(BX)(DX*1), Y3
+	VMOVUPD      (BX)(DX*2), Y4
+	VMOVUPD      64(BX)(DX*2), Y5
+	VADDPD       Y4, Y2, Y6
+	VADDPD       Y5, Y3, Y7
+	VSUBPD       Y4, Y2, Y2
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y6, Y0, Y4
+	VADDPD       Y7, Y1, Y5
+	VMOVUPD      Y4, (BX)
+	VMOVUPD      Y5, 64(BX)
+	VBROADCASTSD constant0<>+0(SB), Y4
+	VFNMADD231PD Y4, Y6, Y0
+	VFNMADD231PD Y4, Y7, Y1
+	VBROADCASTSD constant1<>+0(SB), Y4
+	VMULPD       Y2, Y4, Y2
+	VMULPD       Y3, Y4, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y2, Y1, Y5
+	VBROADCASTSD (DI), Y6
+	VBROADCASTSD 8(DI), Y7
+	VMULPD       Y7, Y5, Y8
+	VFMSUB231PD  Y4, Y6, Y8
+	VMULPD       Y6, Y5, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y8, (BX)(DX*1)
+	VMOVUPD      Y5, 64(BX)(DX*1)
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	VMULPD       Y3, Y1, Y4
+	VFMSUB231PD  Y0, Y2, Y4
+	VMULPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y3, Y1
+	VMOVUPD      Y4, (BX)(DX*2)
+	VMOVUPD      Y1, 64(BX)(DX*2)
+	ADDQ         $0x00000020, BX
+	DECQ         R9
+	JNZ          half
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000020, DI
+	DECQ         R8
+	JNZ          butterfly
+	LEAQ         (BX)(DX*2), BX
+
+test:
+	CMPQ BX, SI
+	JB   next
+	VZEROUPPER
+	RET
+
+DATA constant0<>+0(SB)/8, $(0.5)
+GLOBL constant0<>(SB), RODATA|NOPTR, $8
+
+DATA constant1<>+0(SB)/8, $(0.8660254037844387)
+GLOBL constant1<>(SB), RODATA|NOPTR, $8
+
+// func inverse3AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse3AVX2(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), BX
+	MOVQ   x_len+8(FP), SI
+	LEAQ   (BX)(SI*8), SI
+	JMP    test
+
+next:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ CX, R8
+
+butterfly:
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
+	MOVQ $0x00000002, R9
+
+half:
+	VMOVUPD      (BX), Y0
+	VMOVUPD      64(BX), Y1
+	VMOVUPD      (BX)(DX*1), Y2
+	VMOVUPD      64(BX)(DX*1), Y3
+	VBROADCASTSD (DI), Y4
+	VBROADCASTSD 8(DI), Y5
+	VMULPD       Y5, Y3, Y6
+	VFMADD231PD  Y2, Y4, Y6
+	VMULPD       Y4, Y3, Y3
+	VFNMADD231PD Y2, Y5, Y3
+	VMOVUPD      (BX)(DX*2), Y2
+	VMOVUPD      64(BX)(DX*2), Y4
+	VBROADCASTSD 16(DI), Y5
+	VBROADCASTSD 24(DI), Y7
+	VMULPD       Y7, Y4, Y8
+	VFMADD231PD  Y2, Y5, Y8
+	VMULPD       Y5, Y4, Y4
+	VFNMADD231PD Y2, Y7, Y4
+	VADDPD       Y8, Y6, Y2
+	VADDPD       Y4, Y3, Y5
+	VSUBPD       Y8, Y6, Y6
+	VSUBPD       Y4, Y3, Y3
+	VADDPD       Y2, Y0, Y4
+	VADDPD       Y5, Y1, Y7
+	VMOVUPD      Y4, (BX)
+	VMOVUPD      Y7, 64(BX)
+	VBROADCASTSD constant0<>+0(SB), Y4
+	VFNMADD231PD Y4, Y2, Y0
+	VFNMADD231PD Y4, Y5, Y1
+	VBROADCASTSD constant1<>+0(SB), Y2
+	VMULPD       Y6, Y2, Y4
+	VMULPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y3
+	VSUBPD       Y4, Y1, Y5
+	VMOVUPD      Y3, (BX)(DX*2)
+	VMOVUPD      Y5, 64(BX)(DX*2)
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (BX)(DX*1)
+	VMOVUPD      Y1, 64(BX)(DX*1)
+	ADDQ         $0x00000020, BX
+	DECQ         R9
+	JNZ          half
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000020, DI
+	DECQ         R8
+	JNZ          butterfly
+	LEAQ         (BX)(DX*2), BX
+
+test:
+	CMPQ BX, SI
+	JB   next
+	VZEROUPPER
+	RET
+
+// func forward4AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward4AVX2(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
+	JMP    test
+
+next:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
+
+butterfly:
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	MOVQ $0x00000002, R10
+
+half:
+	VMOVUPD      (SI), Y0
+	VMOVUPD      64(SI), Y1
+	VMOVUPD      (SI)(DX*2), Y2
+	VMOVUPD      64(SI)(DX*2), Y3
+	VADDPD       Y2, Y0, Y4
+	VADDPD       Y3, Y1, Y5
+	VSUBPD       Y2, Y0, Y0
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      (SI)(DX*1), Y2
+	VMOVUPD      64(SI)(DX*1), Y3
+	VMOVUPD      (SI)(BX*1), Y6
+	VMOVUPD      64(SI)(BX*1), Y7
+	VADDPD       Y6, Y2, Y8
+	VADDPD       Y7, Y3, Y9
+	VSUBPD       Y6, Y2, Y2
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y8, Y4, Y6
+	VADDPD       Y9, Y5, Y7
+	VMOVUPD      Y6, (SI)
+	VMOVUPD      Y7, 64(SI)
+	VSUBPD       Y8, Y4, Y4
+	VSUBPD       Y9, Y5, Y5
+	VBROADCASTSD 16(R8), Y6
+	VBROADCASTSD 24(R8), Y7
+	VMULPD       Y7, Y5, Y8
+	VFMSUB231PD  Y4, Y6, Y8
+	VMULPD       Y6, Y5, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y8, (SI)(DX*2)
+	VMOVUPD      Y5, 64(SI)(DX*2)
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y2, Y1, Y5
+	VBROADCASTSD (R8), Y6
+	VBROADCASTSD 8(R8), Y7
+	VMULPD       Y7, Y5, Y8
+	VFMSUB231PD  Y4, Y6, Y8
+	VMULPD       Y6, Y5, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y8, (SI)(DX*1)
+	VMOVUPD      Y5, 64(SI)(DX*1)
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 32(R8), Y2
+	VBROADCASTSD 40(R8), Y3
+	VMULPD       Y3, Y1, Y4
+	VFMSUB231PD  Y0, Y2, Y4
+	VMULPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y3, Y1
+	VMOVUPD      Y4, (SI)(BX*1)
+	VMOVUPD      Y1, 64(SI)(BX*1)
+	ADDQ         $0x00000020, SI
+	DECQ         R10
+	JNZ          half
+	SUBQ         $0x00000040, SI
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000030, R8
+	DECQ         R9
+	JNZ          butterfly
+	LEAQ         (SI)(BX*1), SI
+
+test:
+	CMPQ SI, DI
+	JB   next
+	VZEROUPPER
+	RET
+
+// func inverse4AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse4AVX2(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
+	JMP    test
+
+next:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
+
+butterfly:
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	MOVQ $0x00000002, R10
+
+half:
+	VMOVUPD      (SI), Y0
+	VMOVUPD      64(SI), Y1
+	VMOVUPD      (SI)(DX*2), Y2
+	VMOVUPD      64(SI)(DX*2), Y3
+	VBROADCASTSD 16(R8), Y4
+	VBROADCASTSD 24(R8), Y5
 	VMULPD       Y5, Y3, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMULPD       Y4, Y3, Y3
@@ -382,18 +484,18 @@ half:
 	VADDPD       Y3, Y1, Y4
 	VSUBPD       Y6, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (BX)(CX*1), Y3
-	VMOVUPD      64(BX)(CX*1), Y5
-	VBROADCASTSD (DI), Y6
-	VBROADCASTSD 8(DI), Y7
+	VMOVUPD      (SI)(DX*1), Y3
+	VMOVUPD      64(SI)(DX*1), Y5
+	VBROADCASTSD (R8), Y6
+	VBROADCASTSD 8(R8), Y7
 	VMULPD       Y7, Y5, Y8
 	VFMADD231PD  Y3, Y6, Y8
 	VMULPD       Y6, Y5, Y5
 	VFNMADD231PD Y3, Y7, Y5
-	VMOVUPD      (BX)(DX*1), Y3
-	VMOVUPD      64(BX)(DX*1), Y6
-	VBROADCASTSD 32(DI), Y7
-	VBROADCASTSD 40(DI), Y9
+	VMOVUPD      (SI)(BX*1), Y3
+	VMOVUPD      64(SI)(BX*1), Y6
+	VBROADCASTSD 32(R8), Y7
+	VBROADCASTSD 40(R8), Y9
 	VMULPD       Y9, Y6, Y10
 	VFMADD231PD  Y3, Y7, Y10
 	VMULPD       Y7, Y6, Y6
@@ -404,80 +506,97 @@ half:
 	VSUBPD       Y6, Y5, Y5
 	VADDPD       Y3, Y2, Y6
 	VADDPD       Y7, Y4, Y9
-	VMOVUPD      Y6, (BX)
-	VMOVUPD      Y9, 64(BX)
+	VMOVUPD      Y6, (SI)
+	VMOVUPD      Y9, 64(SI)
 	VSUBPD       Y3, Y2, Y2
 	VSUBPD       Y7, Y4, Y3
-	VMOVUPD      Y2, (BX)(CX*2)
-	VMOVUPD      Y3, 64(BX)(CX*2)
+	VMOVUPD      Y2, (SI)(DX*2)
+	VMOVUPD      Y3, 64(SI)(DX*2)
 	VADDPD       Y5, Y0, Y2
 	VSUBPD       Y8, Y1, Y3
-	VMOVUPD      Y2, (BX)(DX*1)
-	VMOVUPD      Y3, 64(BX)(DX*1)
+	VMOVUPD      Y2, (SI)(BX*1)
+	VMOVUPD      Y3, 64(SI)(BX*1)
 	VSUBPD       Y5, Y0, Y0
 	VADDPD       Y8, Y1, Y1
-	VMOVUPD      Y0, (BX)(CX*1)
-	VMOVUPD      Y1, 64(BX)(CX*1)
-	ADDQ         $0x00000020, BX
-	DECQ         R9
+	VMOVUPD      Y0, (SI)(DX*1)
+	VMOVUPD      Y1, 64(SI)(DX*1)
+	ADDQ         $0x00000020, SI
+	DECQ         R10
 	JNZ          half
-	SUBQ         $0x00000040, BX
-	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000030, DI
-	DECQ         R8
+	SUBQ         $0x00000040, SI
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000030, R8
+	DECQ         R9
 	JNZ          butterfly
-	LEAQ         (BX)(DX*1), BX
+	LEAQ         (SI)(BX*1), SI
 
 test:
-	CMPQ BX, SI
+	CMPQ SI, DI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward5AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward5AVX2(SB), $160-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), BX
-	MOVQ   x_len+8(FP), SI
-	LEAQ   (BX)(SI*8), SI
+// func forward5AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward5AVX2(SB), $160-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
 
 butterfly:
-	MOVQ $0x00000002, R9
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	MOVQ $0x00000002, R10
 
 half:
-	VMOVUPD      (BX), Y0
-	VMOVUPD      64(BX), Y1
-	VMOVUPD      (BX)(CX*1), Y2
-	VMOVUPD      64(BX)(CX*1), Y3
-	VMOVUPD      (BX)(CX*4), Y4
-	VMOVUPD      64(BX)(CX*4), Y5
+	VMOVUPD      (SI), Y0
+	VMOVUPD      64(SI), Y1
+	VMOVUPD      (SI)(DX*1), Y2
+	VMOVUPD      64(SI)(DX*1), Y3
+	VMOVUPD      (SI)(DX*4), Y4
+	VMOVUPD      64(SI)(DX*4), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      (BX)(CX*2), Y8
-	VMOVUPD      64(BX)(CX*2), Y9
-	VMOVUPD      (BX)(DX*1), Y10
-	VMOVUPD      64(BX)(DX*1), Y11
+	VMOVUPD      (SI)(DX*2), Y8
+	VMOVUPD      64(SI)(DX*2), Y9
+	VMOVUPD      (SI)(BX*1), Y10
+	VMOVUPD      64(SI)(BX*1), Y11
 	VADDPD       Y10, Y8, Y12
 	VADDPD       Y11, Y9, Y13
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y11, Y9, Y9
 	VADDPD       Y12, Y4, Y4
 	VADDPD       Y13, Y5, Y5
-	VMOVUPD      Y4, (BX)
-	VMOVUPD      Y5, 64(BX)
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y5, 64(SI)
 	VBROADCASTSD constant2<>+0(SB), Y4
 	VMOVAPD      Y0, Y5
 	VFMADD231PD  Y4, Y6, Y5
@@ -497,26 +616,26 @@ half:
 	VADDPD       Y15, Y5, Y9
 	VMOVUPD      Y8, 64(SP)
 	VSUBPD       Y14, Y10, Y8
-	VBROADCASTSD (DI), Y4
+	VBROADCASTSD (R8), Y4
 	VMOVUPD      Y12, 96(SP)
-	VBROADCASTSD 8(DI), Y12
+	VBROADCASTSD 8(R8), Y12
 	VMOVUPD      Y3, 128(SP)
 	VMULPD       Y12, Y8, Y3
 	VFMSUB231PD  Y9, Y4, Y3
 	VMULPD       Y4, Y8, Y4
 	VFMADD231PD  Y9, Y12, Y4
-	VMOVUPD      Y3, (BX)(CX*1)
-	VMOVUPD      Y4, 64(BX)(CX*1)
+	VMOVUPD      Y3, (SI)(DX*1)
+	VMOVUPD      Y4, 64(SI)(DX*1)
 	VSUBPD       Y15, Y5, Y3
 	VADDPD       Y14, Y10, Y4
-	VBROADCASTSD 48(DI), Y5
-	VBROADCASTSD 56(DI), Y8
+	VBROADCASTSD 48(R8), Y5
+	VBROADCASTSD 56(R8), Y8
 	VMULPD       Y8, Y4, Y9
 	VFMSUB231PD  Y3, Y5, Y9
 	VMULPD       Y5, Y4, Y4
 	VFMADD231PD  Y3, Y8, Y4
-	VMOVUPD      Y9, (BX)(CX*4)
-	VMOVUPD      Y4, 64(BX)(CX*4)
+	VMOVUPD      Y9, (SI)(DX*4)
+	VMOVUPD      Y4, 64(SI)(DX*4)
 	VFNMADD231PD Y11, Y6, Y0
 	VFNMADD231PD Y11, Y7, Y1
 	VMULPD       Y2, Y13, Y2
@@ -534,36 +653,36 @@ half:
 	VFNMADD231PD Y4, Y5, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VBROADCASTSD 16(DI), Y6
-	VBROADCASTSD 24(DI), Y7
+	VBROADCASTSD 16(R8), Y6
+	VBROADCASTSD 24(R8), Y7
 	VMULPD       Y7, Y5, Y8
 	VFMSUB231PD  Y4, Y6, Y8
 	VMULPD       Y6, Y5, Y5
 	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y8, (BX)(CX*2)
-	VMOVUPD      Y5, 64(BX)(CX*2)
+	VMOVUPD      Y8, (SI)(DX*2)
+	VMOVUPD      Y5, 64(SI)(DX*2)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VBROADCASTSD 32(DI), Y2
-	VBROADCASTSD 40(DI), Y3
+	VBROADCASTSD 32(R8), Y2
+	VBROADCASTSD 40(R8), Y3
 	VMULPD       Y3, Y1, Y4
 	VFMSUB231PD  Y0, Y2, Y4
 	VMULPD       Y2, Y1, Y1
 	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y4, (BX)(DX*1)
-	VMOVUPD      Y1, 64(BX)(DX*1)
-	ADDQ         $0x00000020, BX
-	DECQ         R9
+	VMOVUPD      Y4, (SI)(BX*1)
+	VMOVUPD      Y1, 64(SI)(BX*1)
+	ADDQ         $0x00000020, SI
+	DECQ         R10
 	JNZ          half
-	SUBQ         $0x00000040, BX
-	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000040, DI
-	DECQ         R8
+	SUBQ         $0x00000040, SI
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
 	JNZ          butterfly
-	LEAQ         (BX)(CX*4), BX
+	LEAQ         (SI)(DX*4), SI
 
 test:
-	CMPQ BX, SI
+	CMPQ SI, DI
 	JB   next
 	VZEROUPPER
 	RET
@@ -580,40 +699,57 @@ GLOBL constant4<>(SB), RODATA|NOPTR, $8
 DATA constant5<>+0(SB)/8, $(0.5877852522924731)
 GLOBL constant5<>(SB), RODATA|NOPTR, $8
 
-// func inverse5AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse5AVX2(SB), $96-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), BX
-	MOVQ   x_len+8(FP), SI
-	LEAQ   (BX)(SI*8), SI
+// func inverse5AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse5AVX2(SB), $96-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
 
 butterfly:
-	MOVQ $0x00000002, R9
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	MOVQ $0x00000002, R10
 
 half:
-	VMOVUPD      (BX), Y0
-	VMOVUPD      64(BX), Y1
-	VMOVUPD      (BX)(CX*1), Y2
-	VMOVUPD      64(BX)(CX*1), Y3
-	VBROADCASTSD (DI), Y4
-	VBROADCASTSD 8(DI), Y5
+	VMOVUPD      (SI), Y0
+	VMOVUPD      64(SI), Y1
+	VMOVUPD      (SI)(DX*1), Y2
+	VMOVUPD      64(SI)(DX*1), Y3
+	VBROADCASTSD (R8), Y4
+	VBROADCASTSD 8(R8), Y5
 	VMULPD       Y5, Y3, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMULPD       Y4, Y3, Y3
 	VFNMADD231PD Y2, Y5, Y3
-	VMOVUPD      (BX)(CX*4), Y2
-	VMOVUPD      64(BX)(CX*4), Y4
-	VBROADCASTSD 48(DI), Y5
-	VBROADCASTSD 56(DI), Y7
+	VMOVUPD      (SI)(DX*4), Y2
+	VMOVUPD      64(SI)(DX*4), Y4
+	VBROADCASTSD 48(R8), Y5
+	VBROADCASTSD 56(R8), Y7
 	VMULPD       Y7, Y4, Y8
 	VFMADD231PD  Y2, Y5, Y8
 	VMULPD       Y5, Y4, Y4
@@ -624,18 +760,18 @@ half:
 	VSUBPD       Y4, Y3, Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y5, Y1, Y7
-	VMOVUPD      (BX)(CX*2), Y8
-	VMOVUPD      64(BX)(CX*2), Y9
-	VBROADCASTSD 16(DI), Y10
-	VBROADCASTSD 24(DI), Y11
+	VMOVUPD      (SI)(DX*2), Y8
+	VMOVUPD      64(SI)(DX*2), Y9
+	VBROADCASTSD 16(R8), Y10
+	VBROADCASTSD 24(R8), Y11
 	VMULPD       Y11, Y9, Y12
 	VFMADD231PD  Y8, Y10, Y12
 	VMULPD       Y10, Y9, Y9
 	VFNMADD231PD Y8, Y11, Y9
-	VMOVUPD      (BX)(DX*1), Y8
-	VMOVUPD      64(BX)(DX*1), Y10
-	VBROADCASTSD 32(DI), Y11
-	VBROADCASTSD 40(DI), Y13
+	VMOVUPD      (SI)(BX*1), Y8
+	VMOVUPD      64(SI)(BX*1), Y10
+	VBROADCASTSD 32(R8), Y11
+	VBROADCASTSD 40(R8), Y13
 	VMULPD       Y13, Y10, Y14
 	VFMADD231PD  Y8, Y11, Y14
 	VMULPD       Y11, Y10, Y10
@@ -646,8 +782,8 @@ half:
 	VSUBPD       Y10, Y9, Y9
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y11, Y7, Y7
-	VMOVUPD      Y4, (BX)
-	VMOVUPD      Y7, 64(BX)
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y7, 64(SI)
 	VBROADCASTSD constant2<>+0(SB), Y4
 	VMOVAPD      Y0, Y7
 	VFMADD231PD  Y4, Y2, Y7
@@ -667,12 +803,12 @@ half:
 	VADDPD       Y15, Y7, Y9
 	VMOVUPD      Y12, 64(SP)
 	VSUBPD       Y14, Y10, Y12
-	VMOVUPD      Y9, (BX)(CX*4)
-	VMOVUPD      Y12, 64(BX)(CX*4)
+	VMOVUPD      Y9, (SI)(DX*4)
+	VMOVUPD      Y12, 64(SI)(DX*4)
 	VSUBPD       Y15, Y7, Y7
 	VADDPD       Y14, Y10, Y9
-	VMOVUPD      Y7, (BX)(CX*1)
-	VMOVUPD      Y9, 64(BX)(CX*1)
+	VMOVUPD      Y7, (SI)(DX*1)
+	VMOVUPD      Y9, 64(SI)(DX*1)
 	VFNMADD231PD Y13, Y2, Y0
 	VFNMADD231PD Y13, Y5, Y1
 	VMULPD       Y6, Y11, Y2
@@ -687,60 +823,77 @@ half:
 	VFNMADD231PD Y4, Y5, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y4, (BX)(DX*1)
-	VMOVUPD      Y5, 64(BX)(DX*1)
+	VMOVUPD      Y4, (SI)(BX*1)
+	VMOVUPD      Y5, 64(SI)(BX*1)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)(CX*2)
-	VMOVUPD      Y1, 64(BX)(CX*2)
-	ADDQ         $0x00000020, BX
-	DECQ         R9
+	VMOVUPD      Y0, (SI)(DX*2)
+	VMOVUPD      Y1, 64(SI)(DX*2)
+	ADDQ         $0x00000020, SI
+	DECQ         R10
 	JNZ          half
-	SUBQ         $0x00000040, BX
-	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000040, DI
-	DECQ         R8
+	SUBQ         $0x00000040, SI
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
 	JNZ          butterfly
-	LEAQ         (BX)(CX*4), BX
+	LEAQ         (SI)(DX*4), SI
 
 test:
-	CMPQ BX, SI
+	CMPQ SI, DI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward6AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward6AVX2(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func forward6AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward6AVX2(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	MOVQ $0x00000002, R10
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	MOVQ $0x00000002, R11
 
 half:
-	VMOVUPD      (SI), Y0
-	VMOVUPD      64(SI), Y1
-	VMOVUPD      (SI)(DX*1), Y2
-	VMOVUPD      64(SI)(DX*1), Y3
+	VMOVUPD      (DI), Y0
+	VMOVUPD      64(DI), Y1
+	VMOVUPD      (DI)(BX*1), Y2
+	VMOVUPD      64(DI)(BX*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (SI)(CX*1), Y2
-	VMOVUPD      64(SI)(CX*1), Y3
-	VMOVUPD      (SI)(CX*4), Y6
-	VMOVUPD      64(SI)(CX*4), Y7
+	VMOVUPD      (DI)(DX*1), Y2
+	VMOVUPD      64(DI)(DX*1), Y3
+	VMOVUPD      (DI)(DX*4), Y6
+	VMOVUPD      64(DI)(DX*4), Y7
 	VADDPD       Y6, Y2, Y8
 	VADDPD       Y7, Y3, Y9
 	VSUBPD       Y6, Y2, Y2
@@ -751,10 +904,10 @@ half:
 	VFMADD231PD  Y2, Y10, Y7
 	VMULPD       Y10, Y3, Y3
 	VFNMADD231PD Y2, Y6, Y3
-	VMOVUPD      (SI)(CX*2), Y2
-	VMOVUPD      64(SI)(CX*2), Y11
-	VMOVUPD      (SI)(BX*1), Y12
-	VMOVUPD      64(SI)(BX*1), Y13
+	VMOVUPD      (DI)(DX*2), Y2
+	VMOVUPD      64(DI)(DX*2), Y11
+	VMOVUPD      (DI)(SI*1), Y12
+	VMOVUPD      64(DI)(SI*1), Y13
 	VADDPD       Y12, Y2, Y14
 	VADDPD       Y13, Y11, Y15
 	VSUBPD       Y12, Y2, Y2
@@ -769,46 +922,46 @@ half:
 	VSUBPD       Y15, Y9, Y9
 	VADDPD       Y2, Y4, Y14
 	VADDPD       Y13, Y5, Y15
-	VMOVUPD      Y14, (SI)
-	VMOVUPD      Y15, 64(SI)
+	VMOVUPD      Y14, (DI)
+	VMOVUPD      Y15, 64(DI)
 	VFNMADD231PD Y10, Y2, Y4
 	VFNMADD231PD Y10, Y13, Y5
 	VMULPD       Y8, Y6, Y2
 	VMULPD       Y9, Y6, Y8
 	VADDPD       Y8, Y4, Y9
 	VSUBPD       Y2, Y5, Y13
-	VBROADCASTSD 16(R8), Y14
-	VBROADCASTSD 24(R8), Y15
+	VBROADCASTSD 16(R9), Y14
+	VBROADCASTSD 24(R9), Y15
 	VMULPD       Y15, Y13, Y6
 	VFMSUB231PD  Y9, Y14, Y6
 	VMULPD       Y14, Y13, Y13
 	VFMADD231PD  Y9, Y15, Y13
-	VMOVUPD      Y6, (SI)(CX*2)
-	VMOVUPD      Y13, 64(SI)(CX*2)
+	VMOVUPD      Y6, (DI)(DX*2)
+	VMOVUPD      Y13, 64(DI)(DX*2)
 	VSUBPD       Y8, Y4, Y4
 	VADDPD       Y2, Y5, Y2
-	VBROADCASTSD 48(R8), Y5
-	VBROADCASTSD 56(R8), Y6
+	VBROADCASTSD 48(R9), Y5
+	VBROADCASTSD 56(R9), Y6
 	VMULPD       Y6, Y2, Y8
 	VFMSUB231PD  Y4, Y5, Y8
 	VMULPD       Y5, Y2, Y2
 	VFMADD231PD  Y4, Y6, Y2
-	VMOVUPD      Y8, (SI)(CX*4)
-	VMOVUPD      Y2, 64(SI)(CX*4)
+	VMOVUPD      Y8, (DI)(DX*4)
+	VMOVUPD      Y2, 64(DI)(DX*4)
 	VADDPD       Y12, Y7, Y2
 	VADDPD       Y11, Y3, Y4
 	VSUBPD       Y12, Y7, Y5
 	VSUBPD       Y11, Y3, Y3
 	VADDPD       Y2, Y0, Y6
 	VADDPD       Y4, Y1, Y7
-	VBROADCASTSD (R8), Y8
-	VBROADCASTSD 8(R8), Y9
+	VBROADCASTSD (R9), Y8
+	VBROADCASTSD 8(R9), Y9
 	VMULPD       Y9, Y7, Y11
 	VFMSUB231PD  Y6, Y8, Y11
 	VMULPD       Y8, Y7, Y7
 	VFMADD231PD  Y6, Y9, Y7
-	VMOVUPD      Y11, (SI)(CX*1)
-	VMOVUPD      Y7, 64(SI)(CX*1)
+	VMOVUPD      Y11, (DI)(DX*1)
+	VMOVUPD      Y7, 64(DI)(DX*1)
 	VFNMADD231PD Y10, Y2, Y0
 	VFNMADD231PD Y10, Y4, Y1
 	VBROADCASTSD constant1<>+0(SB), Y2
@@ -816,66 +969,83 @@ half:
 	VMULPD       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y3
 	VSUBPD       Y4, Y1, Y5
-	VBROADCASTSD 32(R8), Y6
-	VBROADCASTSD 40(R8), Y7
+	VBROADCASTSD 32(R9), Y6
+	VBROADCASTSD 40(R9), Y7
 	VMULPD       Y7, Y5, Y8
 	VFMSUB231PD  Y3, Y6, Y8
 	VMULPD       Y6, Y5, Y5
 	VFMADD231PD  Y3, Y7, Y5
-	VMOVUPD      Y8, (SI)(DX*1)
-	VMOVUPD      Y5, 64(SI)(DX*1)
+	VMOVUPD      Y8, (DI)(BX*1)
+	VMOVUPD      Y5, 64(DI)(BX*1)
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y4, Y1, Y1
-	VBROADCASTSD 64(R8), Y2
-	VBROADCASTSD 72(R8), Y3
+	VBROADCASTSD 64(R9), Y2
+	VBROADCASTSD 72(R9), Y3
 	VMULPD       Y3, Y1, Y4
 	VFMSUB231PD  Y0, Y2, Y4
 	VMULPD       Y2, Y1, Y1
 	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y4, (SI)(BX*1)
-	VMOVUPD      Y1, 64(SI)(BX*1)
-	ADDQ         $0x00000020, SI
-	DECQ         R10
+	VMOVUPD      Y4, (DI)(SI*1)
+	VMOVUPD      Y1, 64(DI)(SI*1)
+	ADDQ         $0x00000020, DI
+	DECQ         R11
 	JNZ          half
-	SUBQ         $0x00000040, SI
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000050, R8
-	DECQ         R9
+	SUBQ         $0x00000040, DI
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000050, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(BX*1), SI
+	LEAQ         (DI)(SI*1), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse6AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse6AVX2(SB), $32-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func inverse6AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse6AVX2(SB), $32-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	MOVQ $0x00000002, R10
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	MOVQ $0x00000002, R11
 
 half:
-	VMOVUPD      (SI), Y0
-	VMOVUPD      64(SI), Y1
-	VMOVUPD      (SI)(DX*1), Y2
-	VMOVUPD      64(SI)(DX*1), Y3
-	VBROADCASTSD 32(R8), Y4
-	VBROADCASTSD 40(R8), Y5
+	VMOVUPD      (DI), Y0
+	VMOVUPD      64(DI), Y1
+	VMOVUPD      (DI)(BX*1), Y2
+	VMOVUPD      64(DI)(BX*1), Y3
+	VBROADCASTSD 32(R9), Y4
+	VBROADCASTSD 40(R9), Y5
 	VMULPD       Y5, Y3, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMULPD       Y4, Y3, Y3
@@ -884,18 +1054,18 @@ half:
 	VADDPD       Y3, Y1, Y4
 	VSUBPD       Y6, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (SI)(CX*1), Y3
-	VMOVUPD      64(SI)(CX*1), Y5
-	VBROADCASTSD (R8), Y6
-	VBROADCASTSD 8(R8), Y7
+	VMOVUPD      (DI)(DX*1), Y3
+	VMOVUPD      64(DI)(DX*1), Y5
+	VBROADCASTSD (R9), Y6
+	VBROADCASTSD 8(R9), Y7
 	VMULPD       Y7, Y5, Y8
 	VFMADD231PD  Y3, Y6, Y8
 	VMULPD       Y6, Y5, Y5
 	VFNMADD231PD Y3, Y7, Y5
-	VMOVUPD      (SI)(CX*4), Y3
-	VMOVUPD      64(SI)(CX*4), Y6
-	VBROADCASTSD 48(R8), Y7
-	VBROADCASTSD 56(R8), Y9
+	VMOVUPD      (DI)(DX*4), Y3
+	VMOVUPD      64(DI)(DX*4), Y6
+	VBROADCASTSD 48(R9), Y7
+	VBROADCASTSD 56(R9), Y9
 	VMULPD       Y9, Y6, Y10
 	VFMADD231PD  Y3, Y7, Y10
 	VMULPD       Y7, Y6, Y6
@@ -910,18 +1080,18 @@ half:
 	VFMADD231PD  Y8, Y10, Y9
 	VMULPD       Y10, Y5, Y5
 	VFNMADD231PD Y8, Y6, Y5
-	VMOVUPD      (SI)(CX*2), Y8
-	VMOVUPD      64(SI)(CX*2), Y11
-	VBROADCASTSD 16(R8), Y12
-	VBROADCASTSD 24(R8), Y13
+	VMOVUPD      (DI)(DX*2), Y8
+	VMOVUPD      64(DI)(DX*2), Y11
+	VBROADCASTSD 16(R9), Y12
+	VBROADCASTSD 24(R9), Y13
 	VMULPD       Y13, Y11, Y14
 	VFMADD231PD  Y8, Y12, Y14
 	VMULPD       Y12, Y11, Y11
 	VFNMADD231PD Y8, Y13, Y11
-	VMOVUPD      (SI)(BX*1), Y8
-	VMOVUPD      64(SI)(BX*1), Y12
-	VBROADCASTSD 64(R8), Y13
-	VBROADCASTSD 72(R8), Y15
+	VMOVUPD      (DI)(SI*1), Y8
+	VMOVUPD      64(DI)(SI*1), Y12
+	VBROADCASTSD 64(R9), Y13
+	VBROADCASTSD 72(R9), Y15
 	VMOVUPD      Y1, (SP)
 	VMULPD       Y15, Y12, Y1
 	VFMADD231PD  Y8, Y13, Y1
@@ -941,20 +1111,20 @@ half:
 	VSUBPD       Y13, Y7, Y7
 	VADDPD       Y1, Y2, Y8
 	VADDPD       Y14, Y4, Y13
-	VMOVUPD      Y8, (SI)
-	VMOVUPD      Y13, 64(SI)
+	VMOVUPD      Y8, (DI)
+	VMOVUPD      Y13, 64(DI)
 	VFNMADD231PD Y10, Y1, Y2
 	VFNMADD231PD Y10, Y14, Y4
 	VMULPD       Y3, Y6, Y1
 	VMULPD       Y7, Y6, Y3
 	VADDPD       Y3, Y2, Y7
 	VSUBPD       Y1, Y4, Y8
-	VMOVUPD      Y7, (SI)(CX*4)
-	VMOVUPD      Y8, 64(SI)(CX*4)
+	VMOVUPD      Y7, (DI)(DX*4)
+	VMOVUPD      Y8, 64(DI)(DX*4)
 	VSUBPD       Y3, Y2, Y2
 	VADDPD       Y1, Y4, Y1
-	VMOVUPD      Y2, (SI)(CX*2)
-	VMOVUPD      Y1, 64(SI)(CX*2)
+	VMOVUPD      Y2, (DI)(DX*2)
+	VMOVUPD      Y1, 64(DI)(DX*2)
 	VADDPD       Y12, Y9, Y1
 	VADDPD       Y11, Y5, Y2
 	VSUBPD       Y12, Y9, Y3
@@ -962,83 +1132,100 @@ half:
 	VADDPD       Y1, Y0, Y5
 	VMOVUPD      (SP), Y7
 	VADDPD       Y2, Y7, Y8
-	VMOVUPD      Y5, (SI)(BX*1)
-	VMOVUPD      Y8, 64(SI)(BX*1)
+	VMOVUPD      Y5, (DI)(SI*1)
+	VMOVUPD      Y8, 64(DI)(SI*1)
 	VFNMADD231PD Y10, Y1, Y0
 	VFNMADD231PD Y10, Y2, Y7
 	VMULPD       Y3, Y6, Y1
 	VMULPD       Y4, Y6, Y2
 	VADDPD       Y2, Y0, Y3
 	VSUBPD       Y1, Y7, Y4
-	VMOVUPD      Y3, (SI)(DX*1)
-	VMOVUPD      Y4, 64(SI)(DX*1)
+	VMOVUPD      Y3, (DI)(BX*1)
+	VMOVUPD      Y4, 64(DI)(BX*1)
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y1, Y7, Y1
-	VMOVUPD      Y0, (SI)(CX*1)
-	VMOVUPD      Y1, 64(SI)(CX*1)
-	ADDQ         $0x00000020, SI
-	DECQ         R10
+	VMOVUPD      Y0, (DI)(DX*1)
+	VMOVUPD      Y1, 64(DI)(DX*1)
+	ADDQ         $0x00000020, DI
+	DECQ         R11
 	JNZ          half
-	SUBQ         $0x00000040, SI
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000050, R8
-	DECQ         R9
+	SUBQ         $0x00000040, DI
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000050, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(BX*1), SI
+	LEAQ         (DI)(SI*1), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward7AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward7AVX2(SB), $288-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func forward7AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward7AVX2(SB), $288-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	MOVQ $0x00000002, R10
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	MOVQ $0x00000002, R11
 
 half:
-	VMOVUPD      (SI), Y0
-	VMOVUPD      64(SI), Y1
-	VMOVUPD      (SI)(CX*1), Y2
-	VMOVUPD      64(SI)(CX*1), Y3
-	VMOVUPD      (SI)(DX*2), Y4
-	VMOVUPD      64(SI)(DX*2), Y5
+	VMOVUPD      (DI), Y0
+	VMOVUPD      64(DI), Y1
+	VMOVUPD      (DI)(DX*1), Y2
+	VMOVUPD      64(DI)(DX*1), Y3
+	VMOVUPD      (DI)(BX*2), Y4
+	VMOVUPD      64(DI)(BX*2), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      (SI)(CX*2), Y8
-	VMOVUPD      64(SI)(CX*2), Y9
-	VMOVUPD      (SI)(BX*1), Y10
-	VMOVUPD      64(SI)(BX*1), Y11
+	VMOVUPD      (DI)(DX*2), Y8
+	VMOVUPD      64(DI)(DX*2), Y9
+	VMOVUPD      (DI)(SI*1), Y10
+	VMOVUPD      64(DI)(SI*1), Y11
 	VADDPD       Y10, Y8, Y12
 	VADDPD       Y11, Y9, Y13
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y11, Y9, Y9
 	VADDPD       Y12, Y4, Y4
 	VADDPD       Y13, Y5, Y5
-	VMOVUPD      (SI)(DX*1), Y10
-	VMOVUPD      64(SI)(DX*1), Y11
-	VMOVUPD      (SI)(CX*4), Y14
-	VMOVUPD      64(SI)(CX*4), Y15
+	VMOVUPD      (DI)(BX*1), Y10
+	VMOVUPD      64(DI)(BX*1), Y11
+	VMOVUPD      (DI)(DX*4), Y14
+	VMOVUPD      64(DI)(DX*4), Y15
 	VMOVUPD      Y9, (SP)
 	VADDPD       Y14, Y10, Y9
 	VMOVUPD      Y8, 32(SP)
@@ -1047,8 +1234,8 @@ half:
 	VSUBPD       Y15, Y11, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      Y4, (SI)
-	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 64(DI)
 	VBROADCASTSD constant6<>+0(SB), Y4
 	VMOVAPD      Y0, Y5
 	VFMADD231PD  Y4, Y6, Y5
@@ -1080,24 +1267,24 @@ half:
 	VMOVUPD      Y10, 224(SP)
 	VSUBPD       Y4, Y14, Y10
 	VMOVUPD      Y9, 256(SP)
-	VBROADCASTSD (R8), Y9
-	VBROADCASTSD 8(R8), Y8
+	VBROADCASTSD (R9), Y9
+	VBROADCASTSD 8(R9), Y8
 	VMULPD       Y8, Y10, Y12
 	VFMSUB231PD  Y11, Y9, Y12
 	VMULPD       Y9, Y10, Y9
 	VFMADD231PD  Y11, Y8, Y9
-	VMOVUPD      Y12, (SI)(CX*1)
-	VMOVUPD      Y9, 64(SI)(CX*1)
+	VMOVUPD      Y12, (DI)(DX*1)
+	VMOVUPD      Y9, 64(DI)(DX*1)
 	VSUBPD       Y15, Y5, Y5
 	VADDPD       Y4, Y14, Y4
-	VBROADCASTSD 80(R8), Y8
-	VBROADCASTSD 88(R8), Y9
+	VBROADCASTSD 80(R9), Y8
+	VBROADCASTSD 88(R9), Y9
 	VMULPD       Y9, Y4, Y10
 	VFMSUB231PD  Y5, Y8, Y10
 	VMULPD       Y8, Y4, Y4
 	VFMADD231PD  Y5, Y9, Y4
-	VMOVUPD      Y10, (SI)(DX*2)
-	VMOVUPD      Y4, 64(SI)(DX*2)
+	VMOVUPD      Y10, (DI)(BX*2)
+	VMOVUPD      Y4, 64(DI)(BX*2)
 	VMOVAPD      Y0, Y4
 	VFNMADD231PD Y3, Y6, Y4
 	VMOVAPD      Y1, Y5
@@ -1127,24 +1314,24 @@ half:
 	VFNMADD231PD Y13, Y14, Y10
 	VADDPD       Y10, Y4, Y14
 	VSUBPD       Y8, Y5, Y13
-	VBROADCASTSD 16(R8), Y3
-	VBROADCASTSD 24(R8), Y12
+	VBROADCASTSD 16(R9), Y3
+	VBROADCASTSD 24(R9), Y12
 	VMULPD       Y12, Y13, Y9
 	VFMSUB231PD  Y14, Y3, Y9
 	VMULPD       Y3, Y13, Y3
 	VFMADD231PD  Y14, Y12, Y3
-	VMOVUPD      Y9, (SI)(CX*2)
-	VMOVUPD      Y3, 64(SI)(CX*2)
+	VMOVUPD      Y9, (DI)(DX*2)
+	VMOVUPD      Y3, 64(DI)(DX*2)
 	VSUBPD       Y10, Y4, Y3
 	VADDPD       Y8, Y5, Y4
-	VBROADCASTSD 64(R8), Y5
-	VBROADCASTSD 72(R8), Y8
+	VBROADCASTSD 64(R9), Y5
+	VBROADCASTSD 72(R9), Y8
 	VMULPD       Y8, Y4, Y9
 	VFMSUB231PD  Y3, Y5, Y9
 	VMULPD       Y5, Y4, Y4
 	VFMADD231PD  Y3, Y8, Y4
-	VMOVUPD      Y9, (SI)(BX*1)
-	VMOVUPD      Y4, 64(SI)(BX*1)
+	VMOVUPD      Y9, (DI)(SI*1)
+	VMOVUPD      Y4, 64(DI)(SI*1)
 	VFNMADD231PD Y11, Y6, Y0
 	VFNMADD231PD Y11, Y7, Y1
 	VMULPD       Y2, Y15, Y2
@@ -1172,36 +1359,36 @@ half:
 	VFMADD231PD  Y4, Y5, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VBROADCASTSD 32(R8), Y6
-	VBROADCASTSD 40(R8), Y7
+	VBROADCASTSD 32(R9), Y6
+	VBROADCASTSD 40(R9), Y7
 	VMULPD       Y7, Y5, Y8
 	VFMSUB231PD  Y4, Y6, Y8
 	VMULPD       Y6, Y5, Y5
 	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y8, (SI)(DX*1)
-	VMOVUPD      Y5, 64(SI)(DX*1)
+	VMOVUPD      Y8, (DI)(BX*1)
+	VMOVUPD      Y5, 64(DI)(BX*1)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VBROADCASTSD 48(R8), Y2
-	VBROADCASTSD 56(R8), Y3
+	VBROADCASTSD 48(R9), Y2
+	VBROADCASTSD 56(R9), Y3
 	VMULPD       Y3, Y1, Y4
 	VFMSUB231PD  Y0, Y2, Y4
 	VMULPD       Y2, Y1, Y1
 	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y4, (SI)(CX*4)
-	VMOVUPD      Y1, 64(SI)(CX*4)
-	ADDQ         $0x00000020, SI
-	DECQ         R10
+	VMOVUPD      Y4, (DI)(DX*4)
+	VMOVUPD      Y1, 64(DI)(DX*4)
+	ADDQ         $0x00000020, DI
+	DECQ         R11
 	JNZ          half
-	SUBQ         $0x00000040, SI
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000060, R8
-	DECQ         R9
+	SUBQ         $0x00000040, DI
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000060, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(DX*2), SI
+	LEAQ         (DI)(BX*2), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
@@ -1224,41 +1411,58 @@ GLOBL constant10<>(SB), RODATA|NOPTR, $8
 DATA constant11<>+0(SB)/8, $(0.4338837391175581)
 GLOBL constant11<>(SB), RODATA|NOPTR, $8
 
-// func inverse7AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse7AVX2(SB), $288-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func inverse7AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse7AVX2(SB), $288-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	MOVQ $0x00000002, R10
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	MOVQ $0x00000002, R11
 
 half:
-	VMOVUPD      (SI), Y0
-	VMOVUPD      64(SI), Y1
-	VMOVUPD      (SI)(CX*1), Y2
-	VMOVUPD      64(SI)(CX*1), Y3
-	VBROADCASTSD (R8), Y4
-	VBROADCASTSD 8(R8), Y5
+	VMOVUPD      (DI), Y0
+	VMOVUPD      64(DI), Y1
+	VMOVUPD      (DI)(DX*1), Y2
+	VMOVUPD      64(DI)(DX*1), Y3
+	VBROADCASTSD (R9), Y4
+	VBROADCASTSD 8(R9), Y5
 	VMULPD       Y5, Y3, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMULPD       Y4, Y3, Y3
 	VFNMADD231PD Y2, Y5, Y3
-	VMOVUPD      (SI)(DX*2), Y2
-	VMOVUPD      64(SI)(DX*2), Y4
-	VBROADCASTSD 80(R8), Y5
-	VBROADCASTSD 88(R8), Y7
+	VMOVUPD      (DI)(BX*2), Y2
+	VMOVUPD      64(DI)(BX*2), Y4
+	VBROADCASTSD 80(R9), Y5
+	VBROADCASTSD 88(R9), Y7
 	VMULPD       Y7, Y4, Y8
 	VFMADD231PD  Y2, Y5, Y8
 	VMULPD       Y5, Y4, Y4
@@ -1269,18 +1473,18 @@ half:
 	VSUBPD       Y4, Y3, Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y5, Y1, Y7
-	VMOVUPD      (SI)(CX*2), Y8
-	VMOVUPD      64(SI)(CX*2), Y9
-	VBROADCASTSD 16(R8), Y10
-	VBROADCASTSD 24(R8), Y11
+	VMOVUPD      (DI)(DX*2), Y8
+	VMOVUPD      64(DI)(DX*2), Y9
+	VBROADCASTSD 16(R9), Y10
+	VBROADCASTSD 24(R9), Y11
 	VMULPD       Y11, Y9, Y12
 	VFMADD231PD  Y8, Y10, Y12
 	VMULPD       Y10, Y9, Y9
 	VFNMADD231PD Y8, Y11, Y9
-	VMOVUPD      (SI)(BX*1), Y8
-	VMOVUPD      64(SI)(BX*1), Y10
-	VBROADCASTSD 64(R8), Y11
-	VBROADCASTSD 72(R8), Y13
+	VMOVUPD      (DI)(SI*1), Y8
+	VMOVUPD      64(DI)(SI*1), Y10
+	VBROADCASTSD 64(R9), Y11
+	VBROADCASTSD 72(R9), Y13
 	VMULPD       Y13, Y10, Y14
 	VFMADD231PD  Y8, Y11, Y14
 	VMULPD       Y11, Y10, Y10
@@ -1291,20 +1495,20 @@ half:
 	VSUBPD       Y10, Y9, Y9
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y11, Y7, Y7
-	VMOVUPD      (SI)(DX*1), Y10
-	VMOVUPD      64(SI)(DX*1), Y13
-	VBROADCASTSD 32(R8), Y14
-	VBROADCASTSD 40(R8), Y15
+	VMOVUPD      (DI)(BX*1), Y10
+	VMOVUPD      64(DI)(BX*1), Y13
+	VBROADCASTSD 32(R9), Y14
+	VBROADCASTSD 40(R9), Y15
 	VMOVUPD      Y9, (SP)
 	VMULPD       Y15, Y13, Y9
 	VFMADD231PD  Y10, Y14, Y9
 	VMULPD       Y14, Y13, Y13
 	VFNMADD231PD Y10, Y15, Y13
-	VMOVUPD      (SI)(CX*4), Y10
-	VMOVUPD      64(SI)(CX*4), Y14
-	VBROADCASTSD 48(R8), Y15
+	VMOVUPD      (DI)(DX*4), Y10
+	VMOVUPD      64(DI)(DX*4), Y14
+	VBROADCASTSD 48(R9), Y15
 	VMOVUPD      Y12, 32(SP)
-	VBROADCASTSD 56(R8), Y12
+	VBROADCASTSD 56(R9), Y12
 	VMOVUPD      Y11, 64(SP)
 	VMULPD       Y12, Y14, Y11
 	VFMADD231PD  Y10, Y15, Y11
@@ -1316,8 +1520,8 @@ half:
 	VSUBPD       Y14, Y13, Y11
 	VADDPD       Y10, Y4, Y4
 	VADDPD       Y12, Y7, Y7
-	VMOVUPD      Y4, (SI)
-	VMOVUPD      Y7, 64(SI)
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y7, 64(DI)
 	VBROADCASTSD constant6<>+0(SB), Y4
 	VMOVAPD      Y0, Y7
 	VFMADD231PD  Y4, Y2, Y7
@@ -1348,12 +1552,12 @@ half:
 	VADDPD       Y14, Y7, Y11
 	VMOVUPD      Y9, 224(SP)
 	VSUBPD       Y15, Y13, Y9
-	VMOVUPD      Y11, (SI)(DX*2)
-	VMOVUPD      Y9, 64(SI)(DX*2)
+	VMOVUPD      Y11, (DI)(BX*2)
+	VMOVUPD      Y9, 64(DI)(BX*2)
 	VSUBPD       Y14, Y7, Y7
 	VADDPD       Y15, Y13, Y9
-	VMOVUPD      Y7, (SI)(CX*1)
-	VMOVUPD      Y9, 64(SI)(CX*1)
+	VMOVUPD      Y7, (DI)(DX*1)
+	VMOVUPD      Y9, 64(DI)(DX*1)
 	VMOVAPD      Y0, Y7
 	VFNMADD231PD Y4, Y2, Y7
 	VMOVAPD      Y1, Y9
@@ -1381,12 +1585,12 @@ half:
 	VFNMADD231PD Y10, Y8, Y14
 	VADDPD       Y14, Y7, Y8
 	VSUBPD       Y11, Y9, Y10
-	VMOVUPD      Y8, (SI)(BX*1)
-	VMOVUPD      Y10, 64(SI)(BX*1)
+	VMOVUPD      Y8, (DI)(SI*1)
+	VMOVUPD      Y10, 64(DI)(SI*1)
 	VSUBPD       Y14, Y7, Y7
 	VADDPD       Y11, Y9, Y8
-	VMOVUPD      Y7, (SI)(CX*2)
-	VMOVUPD      Y8, 64(SI)(CX*2)
+	VMOVUPD      Y7, (DI)(DX*2)
+	VMOVUPD      Y8, 64(DI)(DX*2)
 	VFNMADD231PD Y3, Y2, Y0
 	VFNMADD231PD Y3, Y5, Y1
 	VMULPD       Y6, Y12, Y2
@@ -1411,61 +1615,91 @@ half:
 	VFMADD231PD  Y4, Y5, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y4, (SI)(CX*4)
-	VMOVUPD      Y5, 64(SI)(CX*4)
+	VMOVUPD      Y4, (DI)(DX*4)
+	VMOVUPD      Y5, 64(DI)(DX*4)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (SI)(DX*1)
-	VMOVUPD      Y1, 64(SI)(DX*1)
-	ADDQ         $0x00000020, SI
-	DECQ         R10
+	VMOVUPD      Y0, (DI)(BX*1)
+	VMOVUPD      Y1, 64(DI)(BX*1)
+	ADDQ         $0x00000020, DI
+	DECQ         R11
 	JNZ          half
-	SUBQ         $0x00000040, SI
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000060, R8
-	DECQ         R9
+	SUBQ         $0x00000040, DI
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000060, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(DX*2), SI
+	LEAQ         (DI)(BX*2), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward8AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward8AVX2(SB), $128-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func forward8AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward8AVX2(SB), $128-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	MOVQ $0x00000002, R11
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	MOVQ $0x00000002, R12
 
 half:
-	VMOVUPD      (DI), Y0
-	VMOVUPD      64(DI), Y1
-	VMOVUPD      (DI)(CX*4), Y2
-	VMOVUPD      64(DI)(CX*4), Y3
+	VMOVUPD      (R8), Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      (R8)(DX*4), Y2
+	VMOVUPD      64(R8)(DX*4), Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (DI)(CX*2), Y2
-	VMOVUPD      64(DI)(CX*2), Y3
-	VMOVUPD      (DI)(DX*2), Y6
-	VMOVUPD      64(DI)(DX*2), Y7
+	VMOVUPD      (R8)(DX*2), Y2
+	VMOVUPD      64(R8)(DX*2), Y3
+	VMOVUPD      (R8)(BX*2), Y6
+	VMOVUPD      64(R8)(BX*2), Y7
 	VADDPD       Y6, Y2, Y8
 	VADDPD       Y7, Y3, Y9
 	VSUBPD       Y6, Y2, Y2
@@ -1478,18 +1712,18 @@ half:
 	VSUBPD       Y2, Y1, Y9
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      (DI)(CX*1), Y2
-	VMOVUPD      64(DI)(CX*1), Y3
-	VMOVUPD      (DI)(BX*1), Y10
-	VMOVUPD      64(DI)(BX*1), Y11
+	VMOVUPD      (R8)(DX*1), Y2
+	VMOVUPD      64(R8)(DX*1), Y3
+	VMOVUPD      (R8)(SI*1), Y10
+	VMOVUPD      64(R8)(SI*1), Y11
 	VADDPD       Y10, Y2, Y12
 	VADDPD       Y11, Y3, Y13
 	VSUBPD       Y10, Y2, Y2
 	VSUBPD       Y11, Y3, Y3
-	VMOVUPD      (DI)(DX*1), Y10
-	VMOVUPD      64(DI)(DX*1), Y11
-	VMOVUPD      (DI)(SI*1), Y14
-	VMOVUPD      64(DI)(SI*1), Y15
+	VMOVUPD      (R8)(BX*1), Y10
+	VMOVUPD      64(R8)(BX*1), Y11
+	VMOVUPD      (R8)(DI*1), Y14
+	VMOVUPD      64(R8)(DI*1), Y15
 	VMOVUPD      Y1, (SP)
 	VADDPD       Y14, Y10, Y1
 	VMOVUPD      Y0, 32(SP)
@@ -1517,94 +1751,94 @@ half:
 	VFNMSUB231PD Y2, Y1, Y3
 	VADDPD       Y14, Y6, Y1
 	VADDPD       Y15, Y7, Y2
-	VMOVUPD      Y1, (DI)
-	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y1, (R8)
+	VMOVUPD      Y2, 64(R8)
 	VSUBPD       Y14, Y6, Y1
 	VSUBPD       Y15, Y7, Y2
-	VBROADCASTSD 48(R9), Y6
-	VBROADCASTSD 56(R9), Y7
+	VBROADCASTSD 48(R10), Y6
+	VBROADCASTSD 56(R10), Y7
 	VMULPD       Y7, Y2, Y11
 	VFMSUB231PD  Y1, Y6, Y11
 	VMULPD       Y6, Y2, Y2
 	VFMADD231PD  Y1, Y7, Y2
-	VMOVUPD      Y11, (DI)(CX*4)
-	VMOVUPD      Y2, 64(DI)(CX*4)
+	VMOVUPD      Y11, (R8)(DX*4)
+	VMOVUPD      Y2, 64(R8)(DX*4)
 	VADDPD       Y5, Y8, Y1
 	VADDPD       Y13, Y9, Y2
-	VBROADCASTSD (R9), Y6
-	VBROADCASTSD 8(R9), Y7
+	VBROADCASTSD (R10), Y6
+	VBROADCASTSD 8(R10), Y7
 	VMULPD       Y7, Y2, Y11
 	VFMSUB231PD  Y1, Y6, Y11
 	VMULPD       Y6, Y2, Y2
 	VFMADD231PD  Y1, Y7, Y2
-	VMOVUPD      Y11, (DI)(CX*1)
-	VMOVUPD      Y2, 64(DI)(CX*1)
+	VMOVUPD      Y11, (R8)(DX*1)
+	VMOVUPD      Y2, 64(R8)(DX*1)
 	VSUBPD       Y5, Y8, Y1
 	VSUBPD       Y13, Y9, Y2
-	VBROADCASTSD 64(R9), Y5
-	VBROADCASTSD 72(R9), Y6
+	VBROADCASTSD 64(R10), Y5
+	VBROADCASTSD 72(R10), Y6
 	VMULPD       Y6, Y2, Y7
 	VFMSUB231PD  Y1, Y5, Y7
 	VMULPD       Y5, Y2, Y2
 	VFMADD231PD  Y1, Y6, Y2
-	VMOVUPD      Y7, (DI)(BX*1)
-	VMOVUPD      Y2, 64(DI)(BX*1)
+	VMOVUPD      Y7, (R8)(SI*1)
+	VMOVUPD      Y2, 64(R8)(SI*1)
 	VADDPD       Y0, Y4, Y1
 	VMOVUPD      96(SP), Y2
 	VMOVUPD      64(SP), Y5
 	VSUBPD       Y5, Y2, Y6
-	VBROADCASTSD 16(R9), Y7
-	VBROADCASTSD 24(R9), Y8
+	VBROADCASTSD 16(R10), Y7
+	VBROADCASTSD 24(R10), Y8
 	VMULPD       Y8, Y6, Y9
 	VFMSUB231PD  Y1, Y7, Y9
 	VMULPD       Y7, Y6, Y6
 	VFMADD231PD  Y1, Y8, Y6
-	VMOVUPD      Y9, (DI)(CX*2)
-	VMOVUPD      Y6, 64(DI)(CX*2)
+	VMOVUPD      Y9, (R8)(DX*2)
+	VMOVUPD      Y6, 64(R8)(DX*2)
 	VSUBPD       Y0, Y4, Y0
 	VADDPD       Y5, Y2, Y1
-	VBROADCASTSD 80(R9), Y2
-	VBROADCASTSD 88(R9), Y4
+	VBROADCASTSD 80(R10), Y2
+	VBROADCASTSD 88(R10), Y4
 	VMULPD       Y4, Y1, Y5
 	VFMSUB231PD  Y0, Y2, Y5
 	VMULPD       Y2, Y1, Y1
 	VFMADD231PD  Y0, Y4, Y1
-	VMOVUPD      Y5, (DI)(DX*2)
-	VMOVUPD      Y1, 64(DI)(DX*2)
+	VMOVUPD      Y5, (R8)(BX*2)
+	VMOVUPD      Y1, 64(R8)(BX*2)
 	VMOVUPD      32(SP), Y0
 	VADDPD       Y10, Y0, Y1
 	VMOVUPD      (SP), Y2
 	VADDPD       Y3, Y2, Y4
-	VBROADCASTSD 32(R9), Y5
-	VBROADCASTSD 40(R9), Y6
+	VBROADCASTSD 32(R10), Y5
+	VBROADCASTSD 40(R10), Y6
 	VMULPD       Y6, Y4, Y7
 	VFMSUB231PD  Y1, Y5, Y7
 	VMULPD       Y5, Y4, Y4
 	VFMADD231PD  Y1, Y6, Y4
-	VMOVUPD      Y7, (DI)(DX*1)
-	VMOVUPD      Y4, 64(DI)(DX*1)
+	VMOVUPD      Y7, (R8)(BX*1)
+	VMOVUPD      Y4, 64(R8)(BX*1)
 	VSUBPD       Y10, Y0, Y0
 	VSUBPD       Y3, Y2, Y1
-	VBROADCASTSD 96(R9), Y2
-	VBROADCASTSD 104(R9), Y3
+	VBROADCASTSD 96(R10), Y2
+	VBROADCASTSD 104(R10), Y3
 	VMULPD       Y3, Y1, Y4
 	VFMSUB231PD  Y0, Y2, Y4
 	VMULPD       Y2, Y1, Y1
 	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y4, (DI)(SI*1)
-	VMOVUPD      Y1, 64(DI)(SI*1)
-	ADDQ         $0x00000020, DI
-	DECQ         R11
+	VMOVUPD      Y4, (R8)(DI*1)
+	VMOVUPD      Y1, 64(R8)(DI*1)
+	ADDQ         $0x00000020, R8
+	DECQ         R12
 	JNZ          half
-	SUBQ         $0x00000040, DI
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000070, R9
-	DECQ         R10
+	SUBQ         $0x00000040, R8
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000070, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(SI*1), DI
+	LEAQ         (R8)(DI*1), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
@@ -1612,33 +1846,63 @@ test:
 DATA constant12<>+0(SB)/8, $(0.7071067811865476)
 GLOBL constant12<>(SB), RODATA|NOPTR, $8
 
-// func inverse8AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse8AVX2(SB), $128-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func inverse8AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse8AVX2(SB), $128-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	MOVQ $0x00000002, R11
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	MOVQ $0x00000002, R12
 
 half:
-	VMOVUPD      (DI), Y0
-	VMOVUPD      64(DI), Y1
-	VMOVUPD      (DI)(CX*4), Y2
-	VMOVUPD      64(DI)(CX*4), Y3
-	VBROADCASTSD 48(R9), Y4
-	VBROADCASTSD 56(R9), Y5
+	VMOVUPD      (R8), Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      (R8)(DX*4), Y2
+	VMOVUPD      64(R8)(DX*4), Y3
+	VBROADCASTSD 48(R10), Y4
+	VBROADCASTSD 56(R10), Y5
 	VMULPD       Y5, Y3, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMULPD       Y4, Y3, Y3
@@ -1647,18 +1911,18 @@ half:
 	VADDPD       Y3, Y1, Y4
 	VSUBPD       Y6, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (DI)(CX*2), Y3
-	VMOVUPD      64(DI)(CX*2), Y5
-	VBROADCASTSD 16(R9), Y6
-	VBROADCASTSD 24(R9), Y7
+	VMOVUPD      (R8)(DX*2), Y3
+	VMOVUPD      64(R8)(DX*2), Y5
+	VBROADCASTSD 16(R10), Y6
+	VBROADCASTSD 24(R10), Y7
 	VMULPD       Y7, Y5, Y8
 	VFMADD231PD  Y3, Y6, Y8
 	VMULPD       Y6, Y5, Y5
 	VFNMADD231PD Y3, Y7, Y5
-	VMOVUPD      (DI)(DX*2), Y3
-	VMOVUPD      64(DI)(DX*2), Y6
-	VBROADCASTSD 80(R9), Y7
-	VBROADCASTSD 88(R9), Y9
+	VMOVUPD      (R8)(BX*2), Y3
+	VMOVUPD      64(R8)(BX*2), Y6
+	VBROADCASTSD 80(R10), Y7
+	VBROADCASTSD 88(R10), Y9
 	VMULPD       Y9, Y6, Y10
 	VFMADD231PD  Y3, Y7, Y10
 	VMULPD       Y7, Y6, Y6
@@ -1675,18 +1939,18 @@ half:
 	VSUBPD       Y8, Y1, Y7
 	VSUBPD       Y5, Y0, Y0
 	VADDPD       Y8, Y1, Y1
-	VMOVUPD      (DI)(CX*1), Y5
-	VMOVUPD      64(DI)(CX*1), Y8
-	VBROADCASTSD (R9), Y10
-	VBROADCASTSD 8(R9), Y11
+	VMOVUPD      (R8)(DX*1), Y5
+	VMOVUPD      64(R8)(DX*1), Y8
+	VBROADCASTSD (R10), Y10
+	VBROADCASTSD 8(R10), Y11
 	VMULPD       Y11, Y8, Y12
 	VFMADD231PD  Y5, Y10, Y12
 	VMULPD       Y10, Y8, Y8
 	VFNMADD231PD Y5, Y11, Y8
-	VMOVUPD      (DI)(BX*1), Y5
-	VMOVUPD      64(DI)(BX*1), Y10
-	VBROADCASTSD 64(R9), Y11
-	VBROADCASTSD 72(R9), Y13
+	VMOVUPD      (R8)(SI*1), Y5
+	VMOVUPD      64(R8)(SI*1), Y10
+	VBROADCASTSD 64(R10), Y11
+	VBROADCASTSD 72(R10), Y13
 	VMULPD       Y13, Y10, Y14
 	VFMADD231PD  Y5, Y11, Y14
 	VMULPD       Y11, Y10, Y10
@@ -1695,20 +1959,20 @@ half:
 	VADDPD       Y10, Y8, Y11
 	VSUBPD       Y14, Y12, Y12
 	VSUBPD       Y10, Y8, Y8
-	VMOVUPD      (DI)(DX*1), Y10
-	VMOVUPD      64(DI)(DX*1), Y13
-	VBROADCASTSD 32(R9), Y14
-	VBROADCASTSD 40(R9), Y15
+	VMOVUPD      (R8)(BX*1), Y10
+	VMOVUPD      64(R8)(BX*1), Y13
+	VBROADCASTSD 32(R10), Y14
+	VBROADCASTSD 40(R10), Y15
 	VMOVUPD      Y1, (SP)
 	VMULPD       Y15, Y13, Y1
 	VFMADD231PD  Y10, Y14, Y1
 	VMULPD       Y14, Y13, Y13
 	VFNMADD231PD Y10, Y15, Y13
-	VMOVUPD      (DI)(SI*1), Y10
-	VMOVUPD      64(DI)(SI*1), Y14
-	VBROADCASTSD 96(R9), Y15
+	VMOVUPD      (R8)(DI*1), Y10
+	VMOVUPD      64(R8)(DI*1), Y14
+	VBROADCASTSD 96(R10), Y15
 	VMOVUPD      Y0, 32(SP)
-	VBROADCASTSD 104(R9), Y0
+	VBROADCASTSD 104(R10), Y0
 	VMOVUPD      Y3, 64(SP)
 	VMULPD       Y0, Y14, Y3
 	VFMADD231PD  Y10, Y15, Y3
@@ -1738,84 +2002,114 @@ half:
 	VFNMSUB231PD Y3, Y15, Y1
 	VADDPD       Y13, Y6, Y3
 	VADDPD       Y14, Y9, Y10
-	VMOVUPD      Y3, (DI)
-	VMOVUPD      Y10, 64(DI)
+	VMOVUPD      Y3, (R8)
+	VMOVUPD      Y10, 64(R8)
 	VSUBPD       Y13, Y6, Y3
 	VSUBPD       Y14, Y9, Y6
-	VMOVUPD      Y3, (DI)(CX*4)
-	VMOVUPD      Y6, 64(DI)(CX*4)
+	VMOVUPD      Y3, (R8)(DX*4)
+	VMOVUPD      Y6, 64(R8)(DX*4)
 	VADDPD       Y0, Y4, Y3
 	VADDPD       Y11, Y7, Y6
-	VMOVUPD      Y3, (DI)(SI*1)
-	VMOVUPD      Y6, 64(DI)(SI*1)
+	VMOVUPD      Y3, (R8)(DI*1)
+	VMOVUPD      Y6, 64(R8)(DI*1)
 	VSUBPD       Y0, Y4, Y0
 	VSUBPD       Y11, Y7, Y3
-	VMOVUPD      Y0, (DI)(DX*1)
-	VMOVUPD      Y3, 64(DI)(DX*1)
+	VMOVUPD      Y0, (R8)(BX*1)
+	VMOVUPD      Y3, 64(R8)(BX*1)
 	VADDPD       Y5, Y2, Y0
 	VMOVUPD      64(SP), Y3
 	VMOVUPD      96(SP), Y4
 	VSUBPD       Y4, Y3, Y6
-	VMOVUPD      Y0, (DI)(DX*2)
-	VMOVUPD      Y6, 64(DI)(DX*2)
+	VMOVUPD      Y0, (R8)(BX*2)
+	VMOVUPD      Y6, 64(R8)(BX*2)
 	VSUBPD       Y5, Y2, Y0
 	VADDPD       Y4, Y3, Y2
-	VMOVUPD      Y0, (DI)(CX*2)
-	VMOVUPD      Y2, 64(DI)(CX*2)
+	VMOVUPD      Y0, (R8)(DX*2)
+	VMOVUPD      Y2, 64(R8)(DX*2)
 	VMOVUPD      32(SP), Y0
 	VADDPD       Y8, Y0, Y2
 	VMOVUPD      (SP), Y3
 	VADDPD       Y1, Y3, Y4
-	VMOVUPD      Y2, (DI)(BX*1)
-	VMOVUPD      Y4, 64(DI)(BX*1)
+	VMOVUPD      Y2, (R8)(SI*1)
+	VMOVUPD      Y4, 64(R8)(SI*1)
 	VSUBPD       Y8, Y0, Y0
 	VSUBPD       Y1, Y3, Y1
-	VMOVUPD      Y0, (DI)(CX*1)
-	VMOVUPD      Y1, 64(DI)(CX*1)
-	ADDQ         $0x00000020, DI
-	DECQ         R11
+	VMOVUPD      Y0, (R8)(DX*1)
+	VMOVUPD      Y1, 64(R8)(DX*1)
+	ADDQ         $0x00000020, R8
+	DECQ         R12
 	JNZ          half
-	SUBQ         $0x00000040, DI
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000070, R9
-	DECQ         R10
+	SUBQ         $0x00000040, R8
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000070, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(SI*1), DI
+	LEAQ         (R8)(DI*1), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward9AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·forward9AVX2(SB), $256-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	IMUL3Q $0x00000009, CX, DI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func forward9AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward9AVX2(SB), $256-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	IMUL3Q $0x00000009, DX, R8
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	MOVQ $0x00000002, R11
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	MOVQ $0x00000002, R12
 
 half:
-	VMOVUPD      (DI), Y0
-	VMOVUPD      64(DI), Y1
-	VMOVUPD      (DI)(DX*1), Y2
-	VMOVUPD      64(DI)(DX*1), Y3
-	VMOVUPD      (DI)(DX*2), Y4
-	VMOVUPD      64(DI)(DX*2), Y5
+	VMOVUPD      (R8), Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      (R8)(BX*1), Y2
+	VMOVUPD      64(R8)(BX*1), Y3
+	VMOVUPD      (R8)(BX*2), Y4
+	VMOVUPD      64(R8)(BX*2), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
@@ -1832,12 +2126,12 @@ half:
 	VSUBPD       Y2, Y1, Y9
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      (DI)(CX*1), Y2
-	VMOVUPD      64(DI)(CX*1), Y3
-	VMOVUPD      (DI)(CX*4), Y10
-	VMOVUPD      64(DI)(CX*4), Y11
-	VMOVUPD      (DI)(SI*1), Y12
-	VMOVUPD      64(DI)(SI*1), Y13
+	VMOVUPD      (R8)(DX*1), Y2
+	VMOVUPD      64(R8)(DX*1), Y3
+	VMOVUPD      (R8)(DX*4), Y10
+	VMOVUPD      64(R8)(DX*4), Y11
+	VMOVUPD      (R8)(DI*1), Y12
+	VMOVUPD      64(R8)(DI*1), Y13
 	VADDPD       Y12, Y10, Y14
 	VADDPD       Y13, Y11, Y15
 	VSUBPD       Y12, Y10, Y10
@@ -1867,15 +2161,15 @@ half:
 	VFMADD231PD  Y1, Y11, Y10
 	VMULPD       Y11, Y2, Y2
 	VFNMADD231PD Y1, Y3, Y2
-	VMOVUPD      (DI)(CX*2), Y1
-	VMOVUPD      64(DI)(CX*2), Y14
-	VMOVUPD      (DI)(BX*1), Y15
+	VMOVUPD      (R8)(DX*2), Y1
+	VMOVUPD      64(R8)(DX*2), Y14
+	VMOVUPD      (R8)(SI*1), Y15
 	VMOVUPD      Y2, 96(SP)
-	VMOVUPD      64(DI)(BX*1), Y2
+	VMOVUPD      64(R8)(SI*1), Y2
 	VMOVUPD      Y10, 128(SP)
-	VMOVUPD      (DI)(CX*8), Y10
+	VMOVUPD      (R8)(DX*8), Y10
 	VMOVUPD      Y7, 160(SP)
-	VMOVUPD      64(DI)(CX*8), Y7
+	VMOVUPD      64(R8)(DX*8), Y7
 	VMOVUPD      Y9, 192(SP)
 	VADDPD       Y10, Y15, Y9
 	VMOVUPD      Y0, 224(SP)
@@ -1908,8 +2202,8 @@ half:
 	VSUBPD       Y15, Y13, Y9
 	VADDPD       Y1, Y4, Y11
 	VADDPD       Y2, Y5, Y12
-	VMOVUPD      Y11, (DI)
-	VMOVUPD      Y12, 64(DI)
+	VMOVUPD      Y11, (R8)
+	VMOVUPD      Y12, 64(R8)
 	VFNMADD231PD Y8, Y1, Y4
 	VFNMADD231PD Y8, Y2, Y5
 	VBROADCASTSD constant1<>+0(SB), Y1
@@ -1917,24 +2211,24 @@ half:
 	VMULPD       Y9, Y1, Y7
 	VADDPD       Y7, Y4, Y9
 	VSUBPD       Y2, Y5, Y11
-	VBROADCASTSD 32(R9), Y12
-	VBROADCASTSD 40(R9), Y13
+	VBROADCASTSD 32(R10), Y12
+	VBROADCASTSD 40(R10), Y13
 	VMULPD       Y13, Y11, Y14
 	VFMSUB231PD  Y9, Y12, Y14
 	VMULPD       Y12, Y11, Y11
 	VFMADD231PD  Y9, Y13, Y11
-	VMOVUPD      Y14, (DI)(DX*1)
-	VMOVUPD      Y11, 64(DI)(DX*1)
+	VMOVUPD      Y14, (R8)(BX*1)
+	VMOVUPD      Y11, 64(R8)(BX*1)
 	VSUBPD       Y7, Y4, Y4
 	VADDPD       Y2, Y5, Y2
-	VBROADCASTSD 80(R9), Y5
-	VBROADCASTSD 88(R9), Y7
+	VBROADCASTSD 80(R10), Y5
+	VBROADCASTSD 88(R10), Y7
 	VMULPD       Y7, Y2, Y9
 	VFMSUB231PD  Y4, Y5, Y9
 	VMULPD       Y5, Y2, Y2
 	VFMADD231PD  Y4, Y7, Y2
-	VMOVUPD      Y9, (DI)(DX*2)
-	VMOVUPD      Y2, 64(DI)(DX*2)
+	VMOVUPD      Y9, (R8)(BX*2)
+	VMOVUPD      Y2, 64(R8)(BX*2)
 	VMOVUPD      224(SP), Y2
 	VADDPD       Y6, Y2, Y4
 	VMOVUPD      192(SP), Y5
@@ -1945,38 +2239,38 @@ half:
 	VADDPD       Y4, Y6, Y9
 	VMOVUPD      64(SP), Y10
 	VADDPD       Y7, Y10, Y11
-	VBROADCASTSD (R9), Y12
-	VBROADCASTSD 8(R9), Y13
+	VBROADCASTSD (R10), Y12
+	VBROADCASTSD 8(R10), Y13
 	VMULPD       Y13, Y11, Y14
 	VFMSUB231PD  Y9, Y12, Y14
 	VMULPD       Y12, Y11, Y11
 	VFMADD231PD  Y9, Y13, Y11
-	VMOVUPD      Y14, (DI)(CX*1)
-	VMOVUPD      Y11, 64(DI)(CX*1)
+	VMOVUPD      Y14, (R8)(DX*1)
+	VMOVUPD      Y11, 64(R8)(DX*1)
 	VFNMADD231PD Y8, Y4, Y6
 	VFNMADD231PD Y8, Y7, Y10
 	VMULPD       Y2, Y1, Y2
 	VMULPD       Y5, Y1, Y4
 	VADDPD       Y4, Y6, Y5
 	VSUBPD       Y2, Y10, Y7
-	VBROADCASTSD 48(R9), Y9
-	VBROADCASTSD 56(R9), Y11
+	VBROADCASTSD 48(R10), Y9
+	VBROADCASTSD 56(R10), Y11
 	VMULPD       Y11, Y7, Y12
 	VFMSUB231PD  Y5, Y9, Y12
 	VMULPD       Y9, Y7, Y7
 	VFMADD231PD  Y5, Y11, Y7
-	VMOVUPD      Y12, (DI)(CX*4)
-	VMOVUPD      Y7, 64(DI)(CX*4)
+	VMOVUPD      Y12, (R8)(DX*4)
+	VMOVUPD      Y7, 64(R8)(DX*4)
 	VSUBPD       Y4, Y6, Y4
 	VADDPD       Y2, Y10, Y2
-	VBROADCASTSD 96(R9), Y5
-	VBROADCASTSD 104(R9), Y6
+	VBROADCASTSD 96(R10), Y5
+	VBROADCASTSD 104(R10), Y6
 	VMULPD       Y6, Y2, Y7
 	VFMSUB231PD  Y4, Y5, Y7
 	VMULPD       Y5, Y2, Y2
 	VFMADD231PD  Y4, Y6, Y2
-	VMOVUPD      Y7, (DI)(SI*1)
-	VMOVUPD      Y2, 64(DI)(SI*1)
+	VMOVUPD      Y7, (R8)(DI*1)
+	VMOVUPD      Y2, 64(R8)(DI*1)
 	VMOVUPD      128(SP), Y2
 	VADDPD       Y3, Y2, Y4
 	VMOVUPD      96(SP), Y5
@@ -1987,50 +2281,50 @@ half:
 	VADDPD       Y4, Y3, Y5
 	VMOVUPD      (SP), Y7
 	VADDPD       Y6, Y7, Y9
-	VBROADCASTSD 16(R9), Y10
-	VBROADCASTSD 24(R9), Y11
+	VBROADCASTSD 16(R10), Y10
+	VBROADCASTSD 24(R10), Y11
 	VMULPD       Y11, Y9, Y12
 	VFMSUB231PD  Y5, Y10, Y12
 	VMULPD       Y10, Y9, Y9
 	VFMADD231PD  Y5, Y11, Y9
-	VMOVUPD      Y12, (DI)(CX*2)
-	VMOVUPD      Y9, 64(DI)(CX*2)
+	VMOVUPD      Y12, (R8)(DX*2)
+	VMOVUPD      Y9, 64(R8)(DX*2)
 	VFNMADD231PD Y8, Y4, Y3
 	VFNMADD231PD Y8, Y6, Y7
 	VMULPD       Y2, Y1, Y2
 	VMULPD       Y0, Y1, Y0
 	VADDPD       Y0, Y3, Y1
 	VSUBPD       Y2, Y7, Y4
-	VBROADCASTSD 64(R9), Y5
-	VBROADCASTSD 72(R9), Y6
+	VBROADCASTSD 64(R10), Y5
+	VBROADCASTSD 72(R10), Y6
 	VMULPD       Y6, Y4, Y8
 	VFMSUB231PD  Y1, Y5, Y8
 	VMULPD       Y5, Y4, Y4
 	VFMADD231PD  Y1, Y6, Y4
-	VMOVUPD      Y8, (DI)(BX*1)
-	VMOVUPD      Y4, 64(DI)(BX*1)
+	VMOVUPD      Y8, (R8)(SI*1)
+	VMOVUPD      Y4, 64(R8)(SI*1)
 	VSUBPD       Y0, Y3, Y0
 	VADDPD       Y2, Y7, Y1
-	VBROADCASTSD 112(R9), Y2
-	VBROADCASTSD 120(R9), Y3
+	VBROADCASTSD 112(R10), Y2
+	VBROADCASTSD 120(R10), Y3
 	VMULPD       Y3, Y1, Y4
 	VFMSUB231PD  Y0, Y2, Y4
 	VMULPD       Y2, Y1, Y1
 	VFMADD231PD  Y0, Y3, Y1
-	VMOVUPD      Y4, (DI)(CX*8)
-	VMOVUPD      Y1, 64(DI)(CX*8)
-	ADDQ         $0x00000020, DI
-	DECQ         R11
+	VMOVUPD      Y4, (R8)(DX*8)
+	VMOVUPD      Y1, 64(R8)(DX*8)
+	ADDQ         $0x00000020, R8
+	DECQ         R12
 	JNZ          half
-	SUBQ         $0x00000040, DI
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000080, R9
-	DECQ         R10
+	SUBQ         $0x00000040, R8
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000080, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(CX*8), DI
+	LEAQ         (R8)(DX*8), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
@@ -2053,42 +2347,72 @@ GLOBL constant17<>(SB), RODATA|NOPTR, $8
 DATA constant18<>+0(SB)/8, $(0.9396926207859084)
 GLOBL constant18<>(SB), RODATA|NOPTR, $8
 
-// func inverse9AVX2(x []float64, twiddles []float64, span int)
-// Requires: AVX, FMA3
-TEXT ·inverse9AVX2(SB), $288-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	IMUL3Q $0x00000009, CX, DI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func inverse9AVX2(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·inverse9AVX2(SB), $288-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	IMUL3Q $0x00000009, DX, R8
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	MOVQ $0x00000002, R11
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	MOVQ $0x00000002, R12
 
 half:
-	VMOVUPD      (DI), Y0
-	VMOVUPD      64(DI), Y1
-	VMOVUPD      (DI)(DX*1), Y2
-	VMOVUPD      64(DI)(DX*1), Y3
-	VBROADCASTSD 32(R9), Y4
-	VBROADCASTSD 40(R9), Y5
+	VMOVUPD      (R8), Y0
+	VMOVUPD      64(R8), Y1
+	VMOVUPD      (R8)(BX*1), Y2
+	VMOVUPD      64(R8)(BX*1), Y3
+	VBROADCASTSD 32(R10), Y4
+	VBROADCASTSD 40(R10), Y5
 	VMULPD       Y5, Y3, Y6
 	VFMADD231PD  Y2, Y4, Y6
 	VMULPD       Y4, Y3, Y3
 	VFNMADD231PD Y2, Y5, Y3
-	VMOVUPD      (DI)(DX*2), Y2
-	VMOVUPD      64(DI)(DX*2), Y4
-	VBROADCASTSD 80(R9), Y5
-	VBROADCASTSD 88(R9), Y7
+	VMOVUPD      (R8)(BX*2), Y2
+	VMOVUPD      64(R8)(BX*2), Y4
+	VBROADCASTSD 80(R10), Y5
+	VBROADCASTSD 88(R10), Y7
 	VMULPD       Y7, Y4, Y8
 	VFMADD231PD  Y2, Y5, Y8
 	VMULPD       Y5, Y4, Y4
@@ -2109,26 +2433,26 @@ half:
 	VSUBPD       Y5, Y1, Y9
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y5, Y1, Y1
-	VMOVUPD      (DI)(CX*1), Y3
-	VMOVUPD      64(DI)(CX*1), Y5
-	VBROADCASTSD (R9), Y10
-	VBROADCASTSD 8(R9), Y11
+	VMOVUPD      (R8)(DX*1), Y3
+	VMOVUPD      64(R8)(DX*1), Y5
+	VBROADCASTSD (R10), Y10
+	VBROADCASTSD 8(R10), Y11
 	VMULPD       Y11, Y5, Y12
 	VFMADD231PD  Y3, Y10, Y12
 	VMULPD       Y10, Y5, Y5
 	VFNMADD231PD Y3, Y11, Y5
-	VMOVUPD      (DI)(CX*4), Y3
-	VMOVUPD      64(DI)(CX*4), Y10
-	VBROADCASTSD 48(R9), Y11
-	VBROADCASTSD 56(R9), Y13
+	VMOVUPD      (R8)(DX*4), Y3
+	VMOVUPD      64(R8)(DX*4), Y10
+	VBROADCASTSD 48(R10), Y11
+	VBROADCASTSD 56(R10), Y13
 	VMULPD       Y13, Y10, Y14
 	VFMADD231PD  Y3, Y11, Y14
 	VMULPD       Y11, Y10, Y10
 	VFNMADD231PD Y3, Y13, Y10
-	VMOVUPD      (DI)(SI*1), Y3
-	VMOVUPD      64(DI)(SI*1), Y11
-	VBROADCASTSD 96(R9), Y13
-	VBROADCASTSD 104(R9), Y15
+	VMOVUPD      (R8)(DI*1), Y3
+	VMOVUPD      64(R8)(DI*1), Y11
+	VBROADCASTSD 96(R10), Y13
+	VBROADCASTSD 104(R10), Y15
 	VMOVUPD      Y1, (SP)
 	VMULPD       Y15, Y11, Y1
 	VFMADD231PD  Y3, Y13, Y1
@@ -2162,31 +2486,31 @@ half:
 	VFMADD231PD  Y3, Y12, Y10
 	VMULPD       Y12, Y1, Y1
 	VFNMADD231PD Y3, Y5, Y1
-	VMOVUPD      (DI)(CX*2), Y3
-	VMOVUPD      64(DI)(CX*2), Y13
-	VBROADCASTSD 16(R9), Y15
+	VMOVUPD      (R8)(DX*2), Y3
+	VMOVUPD      64(R8)(DX*2), Y13
+	VBROADCASTSD 16(R10), Y15
 	VMOVUPD      Y1, 96(SP)
-	VBROADCASTSD 24(R9), Y1
+	VBROADCASTSD 24(R10), Y1
 	VMOVUPD      Y10, 128(SP)
 	VMULPD       Y1, Y13, Y10
 	VFMADD231PD  Y3, Y15, Y10
 	VMULPD       Y15, Y13, Y13
 	VFNMADD231PD Y3, Y1, Y13
-	VMOVUPD      (DI)(BX*1), Y1
-	VMOVUPD      64(DI)(BX*1), Y3
-	VBROADCASTSD 64(R9), Y15
+	VMOVUPD      (R8)(SI*1), Y1
+	VMOVUPD      64(R8)(SI*1), Y3
+	VBROADCASTSD 64(R10), Y15
 	VMOVUPD      Y6, 160(SP)
-	VBROADCASTSD 72(R9), Y6
+	VBROADCASTSD 72(R10), Y6
 	VMOVUPD      Y9, 192(SP)
 	VMULPD       Y6, Y3, Y9
 	VFMADD231PD  Y1, Y15, Y9
 	VMULPD       Y15, Y3, Y3
 	VFNMADD231PD Y1, Y6, Y3
-	VMOVUPD      (DI)(CX*8), Y1
-	VMOVUPD      64(DI)(CX*8), Y6
-	VBROADCASTSD 112(R9), Y15
+	VMOVUPD      (R8)(DX*8), Y1
+	VMOVUPD      64(R8)(DX*8), Y6
+	VBROADCASTSD 112(R10), Y15
 	VMOVUPD      Y0, 224(SP)
-	VBROADCASTSD 120(R9), Y0
+	VBROADCASTSD 120(R10), Y0
 	VMOVUPD      Y7, 256(SP)
 	VMULPD       Y0, Y6, Y7
 	VFMADD231PD  Y1, Y15, Y7
@@ -2223,20 +2547,20 @@ half:
 	VADDPD       Y1, Y4, Y10
 	VMOVUPD      256(SP), Y11
 	VADDPD       Y3, Y11, Y12
-	VMOVUPD      Y10, (DI)
-	VMOVUPD      Y12, 64(DI)
+	VMOVUPD      Y10, (R8)
+	VMOVUPD      Y12, 64(R8)
 	VFNMADD231PD Y8, Y1, Y4
 	VFNMADD231PD Y8, Y3, Y11
 	VMULPD       Y6, Y2, Y1
 	VMULPD       Y9, Y2, Y3
 	VADDPD       Y3, Y4, Y6
 	VSUBPD       Y1, Y11, Y9
-	VMOVUPD      Y6, (DI)(DX*2)
-	VMOVUPD      Y9, 64(DI)(DX*2)
+	VMOVUPD      Y6, (R8)(BX*2)
+	VMOVUPD      Y9, 64(R8)(BX*2)
 	VSUBPD       Y3, Y4, Y3
 	VADDPD       Y1, Y11, Y1
-	VMOVUPD      Y3, (DI)(DX*1)
-	VMOVUPD      Y1, 64(DI)(DX*1)
+	VMOVUPD      Y3, (R8)(BX*1)
+	VMOVUPD      Y1, 64(R8)(BX*1)
 	VMOVUPD      224(SP), Y1
 	VADDPD       Y15, Y1, Y3
 	VMOVUPD      192(SP), Y4
@@ -2247,20 +2571,20 @@ half:
 	VADDPD       Y3, Y7, Y9
 	VMOVUPD      64(SP), Y10
 	VADDPD       Y6, Y10, Y11
-	VMOVUPD      Y9, (DI)(CX*8)
-	VMOVUPD      Y11, 64(DI)(CX*8)
+	VMOVUPD      Y9, (R8)(DX*8)
+	VMOVUPD      Y11, 64(R8)(DX*8)
 	VFNMADD231PD Y8, Y3, Y7
 	VFNMADD231PD Y8, Y6, Y10
 	VMULPD       Y1, Y2, Y1
 	VMULPD       Y4, Y2, Y3
 	VADDPD       Y3, Y7, Y4
 	VSUBPD       Y1, Y10, Y6
-	VMOVUPD      Y4, (DI)(BX*1)
-	VMOVUPD      Y6, 64(DI)(BX*1)
+	VMOVUPD      Y4, (R8)(SI*1)
+	VMOVUPD      Y6, 64(R8)(SI*1)
 	VSUBPD       Y3, Y7, Y3
 	VADDPD       Y1, Y10, Y1
-	VMOVUPD      Y3, (DI)(CX*2)
-	VMOVUPD      Y1, 64(DI)(CX*2)
+	VMOVUPD      Y3, (R8)(DX*2)
+	VMOVUPD      Y1, 64(R8)(DX*2)
 	VMOVUPD      128(SP), Y1
 	VADDPD       Y5, Y1, Y3
 	VMOVUPD      96(SP), Y4
@@ -2271,102 +2595,136 @@ half:
 	VADDPD       Y3, Y4, Y5
 	VMOVUPD      (SP), Y7
 	VADDPD       Y6, Y7, Y9
-	VMOVUPD      Y5, (DI)(SI*1)
-	VMOVUPD      Y9, 64(DI)(SI*1)
+	VMOVUPD      Y5, (R8)(DI*1)
+	VMOVUPD      Y9, 64(R8)(DI*1)
 	VFNMADD231PD Y8, Y3, Y4
 	VFNMADD231PD Y8, Y6, Y7
 	VMULPD       Y1, Y2, Y1
 	VMULPD       Y0, Y2, Y0
 	VADDPD       Y0, Y4, Y2
 	VSUBPD       Y1, Y7, Y3
-	VMOVUPD      Y2, (DI)(CX*4)
-	VMOVUPD      Y3, 64(DI)(CX*4)
+	VMOVUPD      Y2, (R8)(DX*4)
+	VMOVUPD      Y3, 64(R8)(DX*4)
 	VSUBPD       Y0, Y4, Y0
 	VADDPD       Y1, Y7, Y1
-	VMOVUPD      Y0, (DI)(CX*1)
-	VMOVUPD      Y1, 64(DI)(CX*1)
-	ADDQ         $0x00000020, DI
-	DECQ         R11
+	VMOVUPD      Y0, (R8)(DX*1)
+	VMOVUPD      Y1, 64(R8)(DX*1)
+	ADDQ         $0x00000020, R8
+	DECQ         R12
 	JNZ          half
-	SUBQ         $0x00000040, DI
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000080, R9
-	DECQ         R10
+	SUBQ         $0x00000040, R8
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000080, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(CX*8), DI
+	LEAQ         (R8)(DX*8), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf2AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX
-TEXT ·leaf2AVX2(SB), $0-40
+// func leaf2AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, MMX+
+TEXT ·leaf2AVX2(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (DX)(CX*8), Y1
-	VMOVUPD 128(DX)(AX*8), Y2
-	VMOVUPD 128(DX)(CX*8), Y3
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD (BX)(CX*8), Y1
+	VMOVUPD 128(BX)(AX*8), Y2
+	VMOVUPD 128(BX)(CX*8), Y3
 	VADDPD  Y2, Y0, Y4
 	VADDPD  Y3, Y1, Y5
-	VMOVUPD Y4, (DX)(AX*8)
-	VMOVUPD Y5, (DX)(CX*8)
+	VMOVUPD Y4, (BX)(AX*8)
+	VMOVUPD Y5, (BX)(CX*8)
 	VSUBPD  Y2, Y0, Y0
 	VSUBPD  Y3, Y1, Y1
-	VMOVUPD Y0, 128(DX)(AX*8)
-	VMOVUPD Y1, 128(DX)(CX*8)
-	ADDQ    $0x00000020, DX
-	DECQ    SI
+	VMOVUPD Y0, 128(BX)(AX*8)
+	VMOVUPD Y1, 128(BX)(CX*8)
+	ADDQ    $0x00000020, BX
+	DECQ    DI
 	JNZ     half
-	SUBQ    $0x00000040, DX
-	ADDQ    $0x00000100, DX
+	SUBQ    $0x00000040, BX
+	ADDQ    $0x00000100, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf3AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf3AVX2(SB), $0-40
+// func leaf3AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf3AVX2(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      256(DX)(AX*8), Y4
-	VMOVUPD      256(DX)(CX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      256(BX)(AX*8), Y4
+	VMOVUPD      256(BX)(CX*8), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      Y4, (DX)(AX*8)
-	VMOVUPD      Y5, (DX)(CX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y5, (BX)(CX*8)
 	VBROADCASTSD constant0<>+0(SB), Y4
 	VFNMADD231PD Y4, Y6, Y0
 	VFNMADD231PD Y4, Y7, Y1
@@ -2375,120 +2733,154 @@ half:
 	VMULPD       Y3, Y4, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y4, 128(DX)(AX*8)
-	VMOVUPD      Y5, 128(DX)(CX*8)
+	VMOVUPD      Y4, 128(BX)(AX*8)
+	VMOVUPD      Y5, 128(BX)(CX*8)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, 256(DX)(AX*8)
-	VMOVUPD      Y1, 256(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 256(BX)(AX*8)
+	VMOVUPD      Y1, 256(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000180, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000180, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf4AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX
-TEXT ·leaf4AVX2(SB), $0-40
+// func leaf4AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, MMX+
+TEXT ·leaf4AVX2(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD (DX)(AX*8), Y0
-	VMOVUPD (DX)(CX*8), Y1
-	VMOVUPD 256(DX)(AX*8), Y2
-	VMOVUPD 256(DX)(CX*8), Y3
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD (BX)(CX*8), Y1
+	VMOVUPD 256(BX)(AX*8), Y2
+	VMOVUPD 256(BX)(CX*8), Y3
 	VADDPD  Y2, Y0, Y4
 	VADDPD  Y3, Y1, Y5
 	VSUBPD  Y2, Y0, Y0
 	VSUBPD  Y3, Y1, Y1
-	VMOVUPD 128(DX)(AX*8), Y2
-	VMOVUPD 128(DX)(CX*8), Y3
-	VMOVUPD 384(DX)(AX*8), Y6
-	VMOVUPD 384(DX)(CX*8), Y7
+	VMOVUPD 128(BX)(AX*8), Y2
+	VMOVUPD 128(BX)(CX*8), Y3
+	VMOVUPD 384(BX)(AX*8), Y6
+	VMOVUPD 384(BX)(CX*8), Y7
 	VADDPD  Y6, Y2, Y8
 	VADDPD  Y7, Y3, Y9
 	VSUBPD  Y6, Y2, Y2
 	VSUBPD  Y7, Y3, Y3
 	VADDPD  Y8, Y4, Y6
 	VADDPD  Y9, Y5, Y7
-	VMOVUPD Y6, (DX)(AX*8)
-	VMOVUPD Y7, (DX)(CX*8)
+	VMOVUPD Y6, (BX)(AX*8)
+	VMOVUPD Y7, (BX)(CX*8)
 	VSUBPD  Y8, Y4, Y4
 	VSUBPD  Y9, Y5, Y5
-	VMOVUPD Y4, 256(DX)(AX*8)
-	VMOVUPD Y5, 256(DX)(CX*8)
+	VMOVUPD Y4, 256(BX)(AX*8)
+	VMOVUPD Y5, 256(BX)(CX*8)
 	VADDPD  Y3, Y0, Y4
 	VSUBPD  Y2, Y1, Y5
-	VMOVUPD Y4, 128(DX)(AX*8)
-	VMOVUPD Y5, 128(DX)(CX*8)
+	VMOVUPD Y4, 128(BX)(AX*8)
+	VMOVUPD Y5, 128(BX)(CX*8)
 	VSUBPD  Y3, Y0, Y0
 	VADDPD  Y2, Y1, Y1
-	VMOVUPD Y0, 384(DX)(AX*8)
-	VMOVUPD Y1, 384(DX)(CX*8)
-	ADDQ    $0x00000020, DX
-	DECQ    SI
+	VMOVUPD Y0, 384(BX)(AX*8)
+	VMOVUPD Y1, 384(BX)(CX*8)
+	ADDQ    $0x00000020, BX
+	DECQ    DI
 	JNZ     half
-	SUBQ    $0x00000040, DX
-	ADDQ    $0x00000200, DX
+	SUBQ    $0x00000040, BX
+	ADDQ    $0x00000200, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf5AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf5AVX2(SB), $96-40
+// func leaf5AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf5AVX2(SB), $96-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      512(DX)(AX*8), Y4
-	VMOVUPD      512(DX)(CX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      512(BX)(AX*8), Y4
+	VMOVUPD      512(BX)(CX*8), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      256(DX)(AX*8), Y8
-	VMOVUPD      256(DX)(CX*8), Y9
-	VMOVUPD      384(DX)(AX*8), Y10
-	VMOVUPD      384(DX)(CX*8), Y11
+	VMOVUPD      256(BX)(AX*8), Y8
+	VMOVUPD      256(BX)(CX*8), Y9
+	VMOVUPD      384(BX)(AX*8), Y10
+	VMOVUPD      384(BX)(CX*8), Y11
 	VADDPD       Y10, Y8, Y12
 	VADDPD       Y11, Y9, Y13
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y11, Y9, Y9
 	VADDPD       Y12, Y4, Y4
 	VADDPD       Y13, Y5, Y5
-	VMOVUPD      Y4, (DX)(AX*8)
-	VMOVUPD      Y5, (DX)(CX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y5, (BX)(CX*8)
 	VBROADCASTSD constant2<>+0(SB), Y4
 	VMOVAPD      Y0, Y5
 	VFMADD231PD  Y4, Y6, Y5
@@ -2508,12 +2900,12 @@ half:
 	VADDPD       Y15, Y5, Y9
 	VMOVUPD      Y8, 64(SP)
 	VSUBPD       Y14, Y10, Y8
-	VMOVUPD      Y9, 128(DX)(AX*8)
-	VMOVUPD      Y8, 128(DX)(CX*8)
+	VMOVUPD      Y9, 128(BX)(AX*8)
+	VMOVUPD      Y8, 128(BX)(CX*8)
 	VSUBPD       Y15, Y5, Y5
 	VADDPD       Y14, Y10, Y8
-	VMOVUPD      Y5, 512(DX)(AX*8)
-	VMOVUPD      Y8, 512(DX)(CX*8)
+	VMOVUPD      Y5, 512(BX)(AX*8)
+	VMOVUPD      Y8, 512(BX)(CX*8)
 	VFNMADD231PD Y11, Y6, Y0
 	VFNMADD231PD Y11, Y7, Y1
 	VMULPD       Y2, Y13, Y2
@@ -2528,50 +2920,67 @@ half:
 	VFNMADD231PD Y4, Y5, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y4, 256(DX)(AX*8)
-	VMOVUPD      Y5, 256(DX)(CX*8)
+	VMOVUPD      Y4, 256(BX)(AX*8)
+	VMOVUPD      Y5, 256(BX)(CX*8)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, 384(DX)(AX*8)
-	VMOVUPD      Y1, 384(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 384(BX)(AX*8)
+	VMOVUPD      Y1, 384(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000280, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000280, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf6AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf6AVX2(SB), $0-40
+// func leaf6AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf6AVX2(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      384(DX)(AX*8), Y2
-	VMOVUPD      384(DX)(CX*8), Y3
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      384(BX)(AX*8), Y2
+	VMOVUPD      384(BX)(CX*8), Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      512(DX)(AX*8), Y6
-	VMOVUPD      512(DX)(CX*8), Y7
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      512(BX)(AX*8), Y6
+	VMOVUPD      512(BX)(CX*8), Y7
 	VADDPD       Y6, Y2, Y8
 	VADDPD       Y7, Y3, Y9
 	VSUBPD       Y6, Y2, Y2
@@ -2582,10 +2991,10 @@ half:
 	VFMADD231PD  Y2, Y10, Y7
 	VMULPD       Y10, Y3, Y3
 	VFNMADD231PD Y2, Y6, Y3
-	VMOVUPD      256(DX)(AX*8), Y2
-	VMOVUPD      256(DX)(CX*8), Y11
-	VMOVUPD      640(DX)(AX*8), Y12
-	VMOVUPD      640(DX)(CX*8), Y13
+	VMOVUPD      256(BX)(AX*8), Y2
+	VMOVUPD      256(BX)(CX*8), Y11
+	VMOVUPD      640(BX)(AX*8), Y12
+	VMOVUPD      640(BX)(CX*8), Y13
 	VADDPD       Y12, Y2, Y14
 	VADDPD       Y13, Y11, Y15
 	VSUBPD       Y12, Y2, Y2
@@ -2600,92 +3009,109 @@ half:
 	VSUBPD       Y15, Y9, Y9
 	VADDPD       Y2, Y4, Y14
 	VADDPD       Y13, Y5, Y15
-	VMOVUPD      Y14, (DX)(AX*8)
-	VMOVUPD      Y15, (DX)(CX*8)
+	VMOVUPD      Y14, (BX)(AX*8)
+	VMOVUPD      Y15, (BX)(CX*8)
 	VFNMADD231PD Y10, Y2, Y4
 	VFNMADD231PD Y10, Y13, Y5
 	VMULPD       Y8, Y6, Y2
 	VMULPD       Y9, Y6, Y8
 	VADDPD       Y8, Y4, Y9
 	VSUBPD       Y2, Y5, Y13
-	VMOVUPD      Y9, 256(DX)(AX*8)
-	VMOVUPD      Y13, 256(DX)(CX*8)
+	VMOVUPD      Y9, 256(BX)(AX*8)
+	VMOVUPD      Y13, 256(BX)(CX*8)
 	VSUBPD       Y8, Y4, Y4
 	VADDPD       Y2, Y5, Y2
-	VMOVUPD      Y4, 512(DX)(AX*8)
-	VMOVUPD      Y2, 512(DX)(CX*8)
+	VMOVUPD      Y4, 512(BX)(AX*8)
+	VMOVUPD      Y2, 512(BX)(CX*8)
 	VADDPD       Y12, Y7, Y2
 	VADDPD       Y11, Y3, Y4
 	VSUBPD       Y12, Y7, Y5
 	VSUBPD       Y11, Y3, Y3
 	VADDPD       Y2, Y0, Y7
 	VADDPD       Y4, Y1, Y8
-	VMOVUPD      Y7, 128(DX)(AX*8)
-	VMOVUPD      Y8, 128(DX)(CX*8)
+	VMOVUPD      Y7, 128(BX)(AX*8)
+	VMOVUPD      Y8, 128(BX)(CX*8)
 	VFNMADD231PD Y10, Y2, Y0
 	VFNMADD231PD Y10, Y4, Y1
 	VMULPD       Y5, Y6, Y2
 	VMULPD       Y3, Y6, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y4, 384(DX)(AX*8)
-	VMOVUPD      Y5, 384(DX)(CX*8)
+	VMOVUPD      Y4, 384(BX)(AX*8)
+	VMOVUPD      Y5, 384(BX)(CX*8)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, 640(DX)(AX*8)
-	VMOVUPD      Y1, 640(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 640(BX)(AX*8)
+	VMOVUPD      Y1, 640(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000300, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000300, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf7AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf7AVX2(SB), $288-40
+// func leaf7AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf7AVX2(SB), $288-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      768(DX)(AX*8), Y4
-	VMOVUPD      768(DX)(CX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      768(BX)(AX*8), Y4
+	VMOVUPD      768(BX)(CX*8), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      256(DX)(AX*8), Y8
-	VMOVUPD      256(DX)(CX*8), Y9
-	VMOVUPD      640(DX)(AX*8), Y10
-	VMOVUPD      640(DX)(CX*8), Y11
+	VMOVUPD      256(BX)(AX*8), Y8
+	VMOVUPD      256(BX)(CX*8), Y9
+	VMOVUPD      640(BX)(AX*8), Y10
+	VMOVUPD      640(BX)(CX*8), Y11
 	VADDPD       Y10, Y8, Y12
 	VADDPD       Y11, Y9, Y13
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y11, Y9, Y9
 	VADDPD       Y12, Y4, Y4
 	VADDPD       Y13, Y5, Y5
-	VMOVUPD      384(DX)(AX*8), Y10
-	VMOVUPD      384(DX)(CX*8), Y11
-	VMOVUPD      512(DX)(AX*8), Y14
-	VMOVUPD      512(DX)(CX*8), Y15
+	VMOVUPD      384(BX)(AX*8), Y10
+	VMOVUPD      384(BX)(CX*8), Y11
+	VMOVUPD      512(BX)(AX*8), Y14
+	VMOVUPD      512(BX)(CX*8), Y15
 	VMOVUPD      Y9, (SP)
 	VADDPD       Y14, Y10, Y9
 	VMOVUPD      Y8, 32(SP)
@@ -2694,8 +3120,8 @@ half:
 	VSUBPD       Y15, Y11, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      Y4, (DX)(AX*8)
-	VMOVUPD      Y5, (DX)(CX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y5, (BX)(CX*8)
 	VBROADCASTSD constant6<>+0(SB), Y4
 	VMOVAPD      Y0, Y5
 	VFMADD231PD  Y4, Y6, Y5
@@ -2726,12 +3152,12 @@ half:
 	VADDPD       Y15, Y5, Y11
 	VMOVUPD      Y10, 224(SP)
 	VSUBPD       Y4, Y14, Y10
-	VMOVUPD      Y11, 128(DX)(AX*8)
-	VMOVUPD      Y10, 128(DX)(CX*8)
+	VMOVUPD      Y11, 128(BX)(AX*8)
+	VMOVUPD      Y10, 128(BX)(CX*8)
 	VSUBPD       Y15, Y5, Y5
 	VADDPD       Y4, Y14, Y4
-	VMOVUPD      Y5, 768(DX)(AX*8)
-	VMOVUPD      Y4, 768(DX)(CX*8)
+	VMOVUPD      Y5, 768(BX)(AX*8)
+	VMOVUPD      Y4, 768(BX)(CX*8)
 	VMOVAPD      Y0, Y4
 	VFNMADD231PD Y3, Y6, Y4
 	VMOVAPD      Y1, Y5
@@ -2759,12 +3185,12 @@ half:
 	VFNMADD231PD Y9, Y13, Y14
 	VADDPD       Y14, Y4, Y13
 	VSUBPD       Y10, Y5, Y9
-	VMOVUPD      Y13, 256(DX)(AX*8)
-	VMOVUPD      Y9, 256(DX)(CX*8)
+	VMOVUPD      Y13, 256(BX)(AX*8)
+	VMOVUPD      Y9, 256(BX)(CX*8)
 	VSUBPD       Y14, Y4, Y4
 	VADDPD       Y10, Y5, Y5
-	VMOVUPD      Y4, 640(DX)(AX*8)
-	VMOVUPD      Y5, 640(DX)(CX*8)
+	VMOVUPD      Y4, 640(BX)(AX*8)
+	VMOVUPD      Y5, 640(BX)(CX*8)
 	VFNMADD231PD Y12, Y6, Y0
 	VFNMADD231PD Y12, Y7, Y1
 	VMULPD       Y2, Y8, Y2
@@ -2789,50 +3215,80 @@ half:
 	VFMADD231PD  Y3, Y5, Y4
 	VADDPD       Y4, Y0, Y3
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y3, 384(DX)(AX*8)
-	VMOVUPD      Y5, 384(DX)(CX*8)
+	VMOVUPD      Y3, 384(BX)(AX*8)
+	VMOVUPD      Y5, 384(BX)(CX*8)
 	VSUBPD       Y4, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, 512(DX)(AX*8)
-	VMOVUPD      Y1, 512(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 512(BX)(AX*8)
+	VMOVUPD      Y1, 512(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000380, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000380, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf8AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf8AVX2(SB), $128-40
+// func leaf8AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf8AVX2(SB), $128-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      512(DX)(AX*8), Y2
-	VMOVUPD      512(DX)(CX*8), Y3
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      512(BX)(AX*8), Y2
+	VMOVUPD      512(BX)(CX*8), Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      256(DX)(AX*8), Y2
-	VMOVUPD      256(DX)(CX*8), Y3
-	VMOVUPD      768(DX)(AX*8), Y6
-	VMOVUPD      768(DX)(CX*8), Y7
+	VMOVUPD      256(BX)(AX*8), Y2
+	VMOVUPD      256(BX)(CX*8), Y3
+	VMOVUPD      768(BX)(AX*8), Y6
+	VMOVUPD      768(BX)(CX*8), Y7
 	VADDPD       Y6, Y2, Y8
 	VADDPD       Y7, Y3, Y9
 	VSUBPD       Y6, Y2, Y2
@@ -2845,18 +3301,18 @@ half:
 	VSUBPD       Y2, Y1, Y9
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      640(DX)(AX*8), Y10
-	VMOVUPD      640(DX)(CX*8), Y11
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      640(BX)(AX*8), Y10
+	VMOVUPD      640(BX)(CX*8), Y11
 	VADDPD       Y10, Y2, Y12
 	VADDPD       Y11, Y3, Y13
 	VSUBPD       Y10, Y2, Y2
 	VSUBPD       Y11, Y3, Y3
-	VMOVUPD      384(DX)(AX*8), Y10
-	VMOVUPD      384(DX)(CX*8), Y11
-	VMOVUPD      896(DX)(AX*8), Y14
-	VMOVUPD      896(DX)(CX*8), Y15
+	VMOVUPD      384(BX)(AX*8), Y10
+	VMOVUPD      384(BX)(CX*8), Y11
+	VMOVUPD      896(BX)(AX*8), Y14
+	VMOVUPD      896(BX)(CX*8), Y15
 	VMOVUPD      Y1, (SP)
 	VADDPD       Y14, Y10, Y1
 	VMOVUPD      Y0, 32(SP)
@@ -2884,72 +3340,102 @@ half:
 	VFNMSUB231PD Y2, Y1, Y3
 	VADDPD       Y14, Y6, Y1
 	VADDPD       Y15, Y7, Y2
-	VMOVUPD      Y1, (DX)(AX*8)
-	VMOVUPD      Y2, (DX)(CX*8)
+	VMOVUPD      Y1, (BX)(AX*8)
+	VMOVUPD      Y2, (BX)(CX*8)
 	VSUBPD       Y14, Y6, Y1
 	VSUBPD       Y15, Y7, Y2
-	VMOVUPD      Y1, 512(DX)(AX*8)
-	VMOVUPD      Y2, 512(DX)(CX*8)
+	VMOVUPD      Y1, 512(BX)(AX*8)
+	VMOVUPD      Y2, 512(BX)(CX*8)
 	VADDPD       Y5, Y8, Y1
 	VADDPD       Y13, Y9, Y2
-	VMOVUPD      Y1, 128(DX)(AX*8)
-	VMOVUPD      Y2, 128(DX)(CX*8)
+	VMOVUPD      Y1, 128(BX)(AX*8)
+	VMOVUPD      Y2, 128(BX)(CX*8)
 	VSUBPD       Y5, Y8, Y1
 	VSUBPD       Y13, Y9, Y2
-	VMOVUPD      Y1, 640(DX)(AX*8)
-	VMOVUPD      Y2, 640(DX)(CX*8)
+	VMOVUPD      Y1, 640(BX)(AX*8)
+	VMOVUPD      Y2, 640(BX)(CX*8)
 	VADDPD       Y0, Y4, Y1
 	VMOVUPD      96(SP), Y2
 	VMOVUPD      64(SP), Y5
 	VSUBPD       Y5, Y2, Y6
-	VMOVUPD      Y1, 256(DX)(AX*8)
-	VMOVUPD      Y6, 256(DX)(CX*8)
+	VMOVUPD      Y1, 256(BX)(AX*8)
+	VMOVUPD      Y6, 256(BX)(CX*8)
 	VSUBPD       Y0, Y4, Y0
 	VADDPD       Y5, Y2, Y1
-	VMOVUPD      Y0, 768(DX)(AX*8)
-	VMOVUPD      Y1, 768(DX)(CX*8)
+	VMOVUPD      Y0, 768(BX)(AX*8)
+	VMOVUPD      Y1, 768(BX)(CX*8)
 	VMOVUPD      32(SP), Y0
 	VADDPD       Y10, Y0, Y1
 	VMOVUPD      (SP), Y2
 	VADDPD       Y3, Y2, Y4
-	VMOVUPD      Y1, 384(DX)(AX*8)
-	VMOVUPD      Y4, 384(DX)(CX*8)
+	VMOVUPD      Y1, 384(BX)(AX*8)
+	VMOVUPD      Y4, 384(BX)(CX*8)
 	VSUBPD       Y10, Y0, Y0
 	VSUBPD       Y3, Y2, Y1
-	VMOVUPD      Y0, 896(DX)(AX*8)
-	VMOVUPD      Y1, 896(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 896(BX)(AX*8)
+	VMOVUPD      Y1, 896(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000400, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000400, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf9AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf9AVX2(SB), $256-40
+// func leaf9AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf9AVX2(SB), $256-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      384(DX)(AX*8), Y2
-	VMOVUPD      384(DX)(CX*8), Y3
-	VMOVUPD      768(DX)(AX*8), Y4
-	VMOVUPD      768(DX)(CX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      384(BX)(AX*8), Y2
+	VMOVUPD      384(BX)(CX*8), Y3
+	VMOVUPD      768(BX)(AX*8), Y4
+	VMOVUPD      768(BX)(CX*8), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
@@ -2966,12 +3452,12 @@ half:
 	VSUBPD       Y2, Y1, Y9
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      512(DX)(AX*8), Y10
-	VMOVUPD      512(DX)(CX*8), Y11
-	VMOVUPD      896(DX)(AX*8), Y12
-	VMOVUPD      896(DX)(CX*8), Y13
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      512(BX)(AX*8), Y10
+	VMOVUPD      512(BX)(CX*8), Y11
+	VMOVUPD      896(BX)(AX*8), Y12
+	VMOVUPD      896(BX)(CX*8), Y13
 	VADDPD       Y12, Y10, Y14
 	VADDPD       Y13, Y11, Y15
 	VSUBPD       Y12, Y10, Y10
@@ -3001,15 +3487,15 @@ half:
 	VFMADD231PD  Y1, Y11, Y10
 	VMULPD       Y11, Y2, Y2
 	VFNMADD231PD Y1, Y3, Y2
-	VMOVUPD      256(DX)(AX*8), Y1
-	VMOVUPD      256(DX)(CX*8), Y14
-	VMOVUPD      640(DX)(AX*8), Y15
+	VMOVUPD      256(BX)(AX*8), Y1
+	VMOVUPD      256(BX)(CX*8), Y14
+	VMOVUPD      640(BX)(AX*8), Y15
 	VMOVUPD      Y2, 96(SP)
-	VMOVUPD      640(DX)(CX*8), Y2
+	VMOVUPD      640(BX)(CX*8), Y2
 	VMOVUPD      Y10, 128(SP)
-	VMOVUPD      1024(DX)(AX*8), Y10
+	VMOVUPD      1024(BX)(AX*8), Y10
 	VMOVUPD      Y7, 160(SP)
-	VMOVUPD      1024(DX)(CX*8), Y7
+	VMOVUPD      1024(BX)(CX*8), Y7
 	VMOVUPD      Y9, 192(SP)
 	VADDPD       Y10, Y15, Y9
 	VMOVUPD      Y0, 224(SP)
@@ -3042,8 +3528,8 @@ half:
 	VSUBPD       Y15, Y13, Y9
 	VADDPD       Y1, Y4, Y11
 	VADDPD       Y2, Y5, Y12
-	VMOVUPD      Y11, (DX)(AX*8)
-	VMOVUPD      Y12, (DX)(CX*8)
+	VMOVUPD      Y11, (BX)(AX*8)
+	VMOVUPD      Y12, (BX)(CX*8)
 	VFNMADD231PD Y8, Y1, Y4
 	VFNMADD231PD Y8, Y2, Y5
 	VBROADCASTSD constant1<>+0(SB), Y1
@@ -3051,12 +3537,12 @@ half:
 	VMULPD       Y9, Y1, Y7
 	VADDPD       Y7, Y4, Y9
 	VSUBPD       Y2, Y5, Y11
-	VMOVUPD      Y9, 384(DX)(AX*8)
-	VMOVUPD      Y11, 384(DX)(CX*8)
+	VMOVUPD      Y9, 384(BX)(AX*8)
+	VMOVUPD      Y11, 384(BX)(CX*8)
 	VSUBPD       Y7, Y4, Y4
 	VADDPD       Y2, Y5, Y2
-	VMOVUPD      Y4, 768(DX)(AX*8)
-	VMOVUPD      Y2, 768(DX)(CX*8)
+	VMOVUPD      Y4, 768(BX)(AX*8)
+	VMOVUPD      Y2, 768(BX)(CX*8)
 	VMOVUPD      224(SP), Y2
 	VADDPD       Y6, Y2, Y4
 	VMOVUPD      192(SP), Y5
@@ -3067,20 +3553,20 @@ half:
 	VADDPD       Y4, Y6, Y9
 	VMOVUPD      64(SP), Y10
 	VADDPD       Y7, Y10, Y11
-	VMOVUPD      Y9, 128(DX)(AX*8)
-	VMOVUPD      Y11, 128(DX)(CX*8)
+	VMOVUPD      Y9, 128(BX)(AX*8)
+	VMOVUPD      Y11, 128(BX)(CX*8)
 	VFNMADD231PD Y8, Y4, Y6
 	VFNMADD231PD Y8, Y7, Y10
 	VMULPD       Y2, Y1, Y2
 	VMULPD       Y5, Y1, Y4
 	VADDPD       Y4, Y6, Y5
 	VSUBPD       Y2, Y10, Y7
-	VMOVUPD      Y5, 512(DX)(AX*8)
-	VMOVUPD      Y7, 512(DX)(CX*8)
+	VMOVUPD      Y5, 512(BX)(AX*8)
+	VMOVUPD      Y7, 512(BX)(CX*8)
 	VSUBPD       Y4, Y6, Y4
 	VADDPD       Y2, Y10, Y2
-	VMOVUPD      Y4, 896(DX)(AX*8)
-	VMOVUPD      Y2, 896(DX)(CX*8)
+	VMOVUPD      Y4, 896(BX)(AX*8)
+	VMOVUPD      Y2, 896(BX)(CX*8)
 	VMOVUPD      128(SP), Y2
 	VADDPD       Y3, Y2, Y4
 	VMOVUPD      96(SP), Y5
@@ -3091,58 +3577,88 @@ half:
 	VADDPD       Y4, Y3, Y5
 	VMOVUPD      (SP), Y7
 	VADDPD       Y6, Y7, Y9
-	VMOVUPD      Y5, 256(DX)(AX*8)
-	VMOVUPD      Y9, 256(DX)(CX*8)
+	VMOVUPD      Y5, 256(BX)(AX*8)
+	VMOVUPD      Y9, 256(BX)(CX*8)
 	VFNMADD231PD Y8, Y4, Y3
 	VFNMADD231PD Y8, Y6, Y7
 	VMULPD       Y2, Y1, Y2
 	VMULPD       Y0, Y1, Y0
 	VADDPD       Y0, Y3, Y1
 	VSUBPD       Y2, Y7, Y4
-	VMOVUPD      Y1, 640(DX)(AX*8)
-	VMOVUPD      Y4, 640(DX)(CX*8)
+	VMOVUPD      Y1, 640(BX)(AX*8)
+	VMOVUPD      Y4, 640(BX)(CX*8)
 	VSUBPD       Y0, Y3, Y0
 	VADDPD       Y2, Y7, Y1
-	VMOVUPD      Y0, 1024(DX)(AX*8)
-	VMOVUPD      Y1, 1024(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 1024(BX)(AX*8)
+	VMOVUPD      Y1, 1024(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000480, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000480, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf10AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf10AVX2(SB), $480-40
+// func leaf10AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf10AVX2(SB), $480-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      640(DX)(AX*8), Y2
-	VMOVUPD      640(DX)(CX*8), Y3
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      640(BX)(AX*8), Y2
+	VMOVUPD      640(BX)(CX*8), Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      768(DX)(AX*8), Y6
-	VMOVUPD      768(DX)(CX*8), Y7
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      768(BX)(AX*8), Y6
+	VMOVUPD      768(BX)(CX*8), Y7
 	VADDPD       Y6, Y2, Y8
 	VADDPD       Y7, Y3, Y9
 	VSUBPD       Y6, Y2, Y2
@@ -3153,10 +3669,10 @@ half:
 	VFMADD231PD  Y2, Y10, Y7
 	VMULPD       Y10, Y3, Y3
 	VFNMADD231PD Y2, Y6, Y3
-	VMOVUPD      256(DX)(AX*8), Y2
-	VMOVUPD      256(DX)(CX*8), Y11
-	VMOVUPD      896(DX)(AX*8), Y12
-	VMOVUPD      896(DX)(CX*8), Y13
+	VMOVUPD      256(BX)(AX*8), Y2
+	VMOVUPD      256(BX)(CX*8), Y11
+	VMOVUPD      896(BX)(AX*8), Y12
+	VMOVUPD      896(BX)(CX*8), Y13
 	VADDPD       Y12, Y2, Y14
 	VADDPD       Y13, Y11, Y15
 	VSUBPD       Y12, Y2, Y2
@@ -3168,13 +3684,13 @@ half:
 	VFMADD231PD  Y2, Y1, Y13
 	VMULPD       Y1, Y11, Y11
 	VFNMADD231PD Y2, Y12, Y11
-	VMOVUPD      384(DX)(AX*8), Y2
+	VMOVUPD      384(BX)(AX*8), Y2
 	VMOVUPD      Y11, 32(SP)
-	VMOVUPD      384(DX)(CX*8), Y11
+	VMOVUPD      384(BX)(CX*8), Y11
 	VMOVUPD      Y13, 64(SP)
-	VMOVUPD      1024(DX)(AX*8), Y13
+	VMOVUPD      1024(BX)(AX*8), Y13
 	VMOVUPD      Y0, 96(SP)
-	VMOVUPD      1024(DX)(CX*8), Y0
+	VMOVUPD      1024(BX)(CX*8), Y0
 	VMOVUPD      Y3, 128(SP)
 	VADDPD       Y13, Y2, Y3
 	VMOVUPD      Y7, 160(SP)
@@ -3185,12 +3701,12 @@ half:
 	VFNMADD231PD Y2, Y1, Y11
 	VMULPD       Y1, Y0, Y0
 	VFNMSUB231PD Y2, Y12, Y0
-	VMOVUPD      512(DX)(AX*8), Y2
-	VMOVUPD      512(DX)(CX*8), Y13
+	VMOVUPD      512(BX)(AX*8), Y2
+	VMOVUPD      512(BX)(CX*8), Y13
 	VMOVUPD      Y0, 192(SP)
-	VMOVUPD      1152(DX)(AX*8), Y0
+	VMOVUPD      1152(BX)(AX*8), Y0
 	VMOVUPD      Y11, 224(SP)
-	VMOVUPD      1152(DX)(CX*8), Y11
+	VMOVUPD      1152(BX)(CX*8), Y11
 	VADDPD       Y0, Y2, Y12
 	VADDPD       Y11, Y13, Y1
 	VSUBPD       Y0, Y2, Y0
@@ -3213,8 +3729,8 @@ half:
 	VSUBPD       Y7, Y15, Y7
 	VADDPD       Y2, Y9, Y9
 	VADDPD       Y11, Y12, Y12
-	VMOVUPD      Y9, (DX)(AX*8)
-	VMOVUPD      Y12, (DX)(CX*8)
+	VMOVUPD      Y9, (BX)(AX*8)
+	VMOVUPD      Y12, (BX)(CX*8)
 	VBROADCASTSD constant2<>+0(SB), Y9
 	VMOVAPD      Y4, Y12
 	VFMADD231PD  Y9, Y0, Y12
@@ -3231,12 +3747,12 @@ half:
 	VADDPD       Y15, Y12, Y7
 	VMOVUPD      Y3, 352(SP)
 	VSUBPD       Y9, Y14, Y3
-	VMOVUPD      Y7, 256(DX)(AX*8)
-	VMOVUPD      Y3, 256(DX)(CX*8)
+	VMOVUPD      Y7, 256(BX)(AX*8)
+	VMOVUPD      Y3, 256(BX)(CX*8)
 	VSUBPD       Y15, Y12, Y3
 	VADDPD       Y9, Y14, Y7
-	VMOVUPD      Y3, 1024(DX)(AX*8)
-	VMOVUPD      Y7, 1024(DX)(CX*8)
+	VMOVUPD      Y3, 1024(BX)(AX*8)
+	VMOVUPD      Y7, 1024(BX)(CX*8)
 	VFNMADD231PD Y10, Y0, Y4
 	VFNMADD231PD Y10, Y13, Y5
 	VMULPD       Y8, Y6, Y0
@@ -3251,12 +3767,12 @@ half:
 	VFNMADD231PD Y2, Y7, Y1
 	VADDPD       Y1, Y4, Y7
 	VSUBPD       Y0, Y5, Y8
-	VMOVUPD      Y7, 512(DX)(AX*8)
-	VMOVUPD      Y8, 512(DX)(CX*8)
+	VMOVUPD      Y7, 512(BX)(AX*8)
+	VMOVUPD      Y8, 512(BX)(CX*8)
 	VSUBPD       Y1, Y4, Y1
 	VADDPD       Y0, Y5, Y0
-	VMOVUPD      Y1, 768(DX)(AX*8)
-	VMOVUPD      Y0, 768(DX)(CX*8)
+	VMOVUPD      Y1, 768(BX)(AX*8)
+	VMOVUPD      Y0, 768(BX)(CX*8)
 	VMOVUPD      160(SP), Y0
 	VMOVUPD      288(SP), Y1
 	VADDPD       Y1, Y0, Y4
@@ -3279,8 +3795,8 @@ half:
 	VSUBPD       Y6, Y15, Y6
 	VADDPD       Y14, Y7, Y7
 	VADDPD       Y10, Y11, Y11
-	VMOVUPD      Y7, 128(DX)(AX*8)
-	VMOVUPD      Y11, 128(DX)(CX*8)
+	VMOVUPD      Y7, 128(BX)(AX*8)
+	VMOVUPD      Y11, 128(BX)(CX*8)
 	VMOVAPD      Y5, Y7
 	VFMADD231PD  Y3, Y4, Y7
 	VMOVAPD      Y9, Y11
@@ -3298,12 +3814,12 @@ half:
 	VADDPD       Y15, Y7, Y6
 	VMOVUPD      Y12, 448(SP)
 	VSUBPD       Y13, Y11, Y12
-	VMOVUPD      Y6, 384(DX)(AX*8)
-	VMOVUPD      Y12, 384(DX)(CX*8)
+	VMOVUPD      Y6, 384(BX)(AX*8)
+	VMOVUPD      Y12, 384(BX)(CX*8)
 	VSUBPD       Y15, Y7, Y6
 	VADDPD       Y13, Y11, Y7
-	VMOVUPD      Y6, 1152(DX)(AX*8)
-	VMOVUPD      Y7, 1152(DX)(CX*8)
+	VMOVUPD      Y6, 1152(BX)(AX*8)
+	VMOVUPD      Y7, 1152(BX)(CX*8)
 	VFNMADD231PD Y2, Y4, Y5
 	VFNMADD231PD Y2, Y8, Y9
 	VMULPD       Y0, Y10, Y0
@@ -3318,64 +3834,94 @@ half:
 	VFNMADD231PD Y2, Y3, Y1
 	VADDPD       Y1, Y5, Y2
 	VSUBPD       Y0, Y9, Y3
-	VMOVUPD      Y2, 640(DX)(AX*8)
-	VMOVUPD      Y3, 640(DX)(CX*8)
+	VMOVUPD      Y2, 640(BX)(AX*8)
+	VMOVUPD      Y3, 640(BX)(CX*8)
 	VSUBPD       Y1, Y5, Y1
 	VADDPD       Y0, Y9, Y0
-	VMOVUPD      Y1, 896(DX)(AX*8)
-	VMOVUPD      Y0, 896(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y1, 896(BX)(AX*8)
+	VMOVUPD      Y0, 896(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000500, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000500, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf11AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf11AVX2(SB), $576-40
+// func leaf11AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf11AVX2(SB), $576-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      1280(DX)(AX*8), Y4
-	VMOVUPD      1280(DX)(CX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      1280(BX)(AX*8), Y4
+	VMOVUPD      1280(BX)(CX*8), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      256(DX)(AX*8), Y8
-	VMOVUPD      256(DX)(CX*8), Y9
-	VMOVUPD      1152(DX)(AX*8), Y10
-	VMOVUPD      1152(DX)(CX*8), Y11
+	VMOVUPD      256(BX)(AX*8), Y8
+	VMOVUPD      256(BX)(CX*8), Y9
+	VMOVUPD      1152(BX)(AX*8), Y10
+	VMOVUPD      1152(BX)(CX*8), Y11
 	VADDPD       Y10, Y8, Y12
 	VADDPD       Y11, Y9, Y13
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y11, Y9, Y9
 	VADDPD       Y12, Y4, Y4
 	VADDPD       Y13, Y5, Y5
-	VMOVUPD      384(DX)(AX*8), Y10
-	VMOVUPD      384(DX)(CX*8), Y11
-	VMOVUPD      1024(DX)(AX*8), Y14
-	VMOVUPD      1024(DX)(CX*8), Y15
+	VMOVUPD      384(BX)(AX*8), Y10
+	VMOVUPD      384(BX)(CX*8), Y11
+	VMOVUPD      1024(BX)(AX*8), Y14
+	VMOVUPD      1024(BX)(CX*8), Y15
 	VMOVUPD      Y9, (SP)
 	VADDPD       Y14, Y10, Y9
 	VMOVUPD      Y8, 32(SP)
@@ -3384,12 +3930,12 @@ half:
 	VSUBPD       Y15, Y11, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      512(DX)(AX*8), Y14
-	VMOVUPD      512(DX)(CX*8), Y15
+	VMOVUPD      512(BX)(AX*8), Y14
+	VMOVUPD      512(BX)(CX*8), Y15
 	VMOVUPD      Y11, 64(SP)
-	VMOVUPD      896(DX)(AX*8), Y11
+	VMOVUPD      896(BX)(AX*8), Y11
 	VMOVUPD      Y10, 96(SP)
-	VMOVUPD      896(DX)(CX*8), Y10
+	VMOVUPD      896(BX)(CX*8), Y10
 	VMOVUPD      Y8, 128(SP)
 	VADDPD       Y11, Y14, Y8
 	VMOVUPD      Y9, 160(SP)
@@ -3398,12 +3944,12 @@ half:
 	VSUBPD       Y10, Y15, Y10
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y5
-	VMOVUPD      640(DX)(AX*8), Y14
-	VMOVUPD      640(DX)(CX*8), Y15
+	VMOVUPD      640(BX)(AX*8), Y14
+	VMOVUPD      640(BX)(CX*8), Y15
 	VMOVUPD      Y10, 192(SP)
-	VMOVUPD      768(DX)(AX*8), Y10
+	VMOVUPD      768(BX)(AX*8), Y10
 	VMOVUPD      Y11, 224(SP)
-	VMOVUPD      768(DX)(CX*8), Y11
+	VMOVUPD      768(BX)(CX*8), Y11
 	VMOVUPD      Y9, 256(SP)
 	VADDPD       Y10, Y14, Y9
 	VMOVUPD      Y8, 288(SP)
@@ -3412,8 +3958,8 @@ half:
 	VSUBPD       Y11, Y15, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      Y4, (DX)(AX*8)
-	VMOVUPD      Y5, (DX)(CX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y5, (BX)(CX*8)
 	VBROADCASTSD constant19<>+0(SB), Y4
 	VMOVAPD      Y0, Y5
 	VFMADD231PD  Y4, Y6, Y5
@@ -3465,12 +4011,12 @@ half:
 	VADDPD       Y15, Y5, Y11
 	VMOVUPD      Y10, 512(SP)
 	VSUBPD       Y4, Y14, Y10
-	VMOVUPD      Y11, 128(DX)(AX*8)
-	VMOVUPD      Y10, 128(DX)(CX*8)
+	VMOVUPD      Y11, 128(BX)(AX*8)
+	VMOVUPD      Y10, 128(BX)(CX*8)
 	VSUBPD       Y15, Y5, Y5
 	VADDPD       Y4, Y14, Y4
-	VMOVUPD      Y5, 1280(DX)(AX*8)
-	VMOVUPD      Y4, 1280(DX)(CX*8)
+	VMOVUPD      Y5, 1280(BX)(AX*8)
+	VMOVUPD      Y4, 1280(BX)(CX*8)
 	VMOVAPD      Y0, Y4
 	VFMADD231PD  Y3, Y6, Y4
 	VMOVAPD      Y1, Y5
@@ -3518,12 +4064,12 @@ half:
 	VFNMADD231PD Y9, Y8, Y15
 	VADDPD       Y15, Y4, Y8
 	VSUBPD       Y11, Y5, Y9
-	VMOVUPD      Y8, 256(DX)(AX*8)
-	VMOVUPD      Y9, 256(DX)(CX*8)
+	VMOVUPD      Y8, 256(BX)(AX*8)
+	VMOVUPD      Y9, 256(BX)(CX*8)
 	VSUBPD       Y15, Y4, Y4
 	VADDPD       Y11, Y5, Y5
-	VMOVUPD      Y4, 1152(DX)(AX*8)
-	VMOVUPD      Y5, 1152(DX)(CX*8)
+	VMOVUPD      Y4, 1152(BX)(AX*8)
+	VMOVUPD      Y5, 1152(BX)(CX*8)
 	VMOVAPD      Y0, Y4
 	VFNMADD231PD Y2, Y6, Y4
 	VMOVAPD      Y1, Y5
@@ -3570,12 +4116,12 @@ half:
 	VFMADD231PD  Y12, Y13, Y9
 	VADDPD       Y9, Y4, Y13
 	VSUBPD       Y8, Y5, Y3
-	VMOVUPD      Y13, 384(DX)(AX*8)
-	VMOVUPD      Y3, 384(DX)(CX*8)
+	VMOVUPD      Y13, 384(BX)(AX*8)
+	VMOVUPD      Y3, 384(BX)(CX*8)
 	VSUBPD       Y9, Y4, Y3
 	VADDPD       Y8, Y5, Y4
-	VMOVUPD      Y3, 1024(DX)(AX*8)
-	VMOVUPD      Y4, 1024(DX)(CX*8)
+	VMOVUPD      Y3, 1024(BX)(AX*8)
+	VMOVUPD      Y4, 1024(BX)(CX*8)
 	VMOVAPD      Y0, Y3
 	VFNMADD231PD Y15, Y6, Y3
 	VMOVAPD      Y1, Y4
@@ -3622,12 +4168,12 @@ half:
 	VFNMADD231PD Y9, Y15, Y8
 	VADDPD       Y8, Y3, Y15
 	VSUBPD       Y5, Y4, Y9
-	VMOVUPD      Y15, 512(DX)(AX*8)
-	VMOVUPD      Y9, 512(DX)(CX*8)
+	VMOVUPD      Y15, 512(BX)(AX*8)
+	VMOVUPD      Y9, 512(BX)(CX*8)
 	VSUBPD       Y8, Y3, Y3
 	VADDPD       Y5, Y4, Y4
-	VMOVUPD      Y3, 896(DX)(AX*8)
-	VMOVUPD      Y4, 896(DX)(CX*8)
+	VMOVUPD      Y3, 896(BX)(AX*8)
+	VMOVUPD      Y4, 896(BX)(CX*8)
 	VFNMADD231PD Y12, Y6, Y0
 	VFNMADD231PD Y12, Y7, Y1
 	VMULPD       Y10, Y2, Y3
@@ -3672,20 +4218,20 @@ half:
 	VFMADD231PD  Y4, Y5, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y3, Y1, Y5
-	VMOVUPD      Y4, 640(DX)(AX*8)
-	VMOVUPD      Y5, 640(DX)(CX*8)
+	VMOVUPD      Y4, 640(BX)(AX*8)
+	VMOVUPD      Y5, 640(BX)(CX*8)
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
-	VMOVUPD      Y0, 768(DX)(AX*8)
-	VMOVUPD      Y1, 768(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 768(BX)(AX*8)
+	VMOVUPD      Y1, 768(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000580, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000580, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
@@ -3720,46 +4266,89 @@ GLOBL constant27<>(SB), RODATA|NOPTR, $8
 DATA constant28<>+0(SB)/8, $(0.28173255684142967)
 GLOBL constant28<>(SB), RODATA|NOPTR, $8
 
-// func leaf13AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf13AVX2(SB), $704-40
+// func leaf13AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf13AVX2(SB), $704-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      1536(DX)(AX*8), Y4
-	VMOVUPD      1536(DX)(CX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      1536(BX)(AX*8), Y4
+	VMOVUPD      1536(BX)(CX*8), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      256(DX)(AX*8), Y8
-	VMOVUPD      256(DX)(CX*8), Y9
-	VMOVUPD      1408(DX)(AX*8), Y10
-	VMOVUPD      1408(DX)(CX*8), Y11
+	VMOVUPD      256(BX)(AX*8), Y8
+	VMOVUPD      256(BX)(CX*8), Y9
+	VMOVUPD      1408(BX)(AX*8), Y10
+	VMOVUPD      1408(BX)(CX*8), Y11
 	VADDPD       Y10, Y8, Y12
 	VADDPD       Y11, Y9, Y13
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y11, Y9, Y9
 	VADDPD       Y12, Y4, Y4
 	VADDPD       Y13, Y5, Y5
-	VMOVUPD      384(DX)(AX*8), Y10
-	VMOVUPD      384(DX)(CX*8), Y11
-	VMOVUPD      1280(DX)(AX*8), Y14
-	VMOVUPD      1280(DX)(CX*8), Y15
+	VMOVUPD      384(BX)(AX*8), Y10
+	VMOVUPD      384(BX)(CX*8), Y11
+	VMOVUPD      1280(BX)(AX*8), Y14
+	VMOVUPD      1280(BX)(CX*8), Y15
 	VMOVUPD      Y9, (SP)
 	VADDPD       Y14, Y10, Y9
 	VMOVUPD      Y8, 32(SP)
@@ -3768,12 +4357,12 @@ half:
 	VSUBPD       Y15, Y11, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      512(DX)(AX*8), Y14
-	VMOVUPD      512(DX)(CX*8), Y15
+	VMOVUPD      512(BX)(AX*8), Y14
+	VMOVUPD      512(BX)(CX*8), Y15
 	VMOVUPD      Y11, 64(SP)
-	VMOVUPD      1152(DX)(AX*8), Y11
+	VMOVUPD      1152(BX)(AX*8), Y11
 	VMOVUPD      Y10, 96(SP)
-	VMOVUPD      1152(DX)(CX*8), Y10
+	VMOVUPD      1152(BX)(CX*8), Y10
 	VMOVUPD      Y8, 128(SP)
 	VADDPD       Y11, Y14, Y8
 	VMOVUPD      Y9, 160(SP)
@@ -3782,12 +4371,12 @@ half:
 	VSUBPD       Y10, Y15, Y10
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y5
-	VMOVUPD      640(DX)(AX*8), Y14
-	VMOVUPD      640(DX)(CX*8), Y15
+	VMOVUPD      640(BX)(AX*8), Y14
+	VMOVUPD      640(BX)(CX*8), Y15
 	VMOVUPD      Y10, 192(SP)
-	VMOVUPD      1024(DX)(AX*8), Y10
+	VMOVUPD      1024(BX)(AX*8), Y10
 	VMOVUPD      Y11, 224(SP)
-	VMOVUPD      1024(DX)(CX*8), Y11
+	VMOVUPD      1024(BX)(CX*8), Y11
 	VMOVUPD      Y9, 256(SP)
 	VADDPD       Y10, Y14, Y9
 	VMOVUPD      Y8, 288(SP)
@@ -3796,12 +4385,12 @@ half:
 	VSUBPD       Y11, Y15, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      768(DX)(AX*8), Y14
-	VMOVUPD      768(DX)(CX*8), Y15
+	VMOVUPD      768(BX)(AX*8), Y14
+	VMOVUPD      768(BX)(CX*8), Y15
 	VMOVUPD      Y11, 320(SP)
-	VMOVUPD      896(DX)(AX*8), Y11
+	VMOVUPD      896(BX)(AX*8), Y11
 	VMOVUPD      Y10, 352(SP)
-	VMOVUPD      896(DX)(CX*8), Y10
+	VMOVUPD      896(BX)(CX*8), Y10
 	VMOVUPD      Y8, 384(SP)
 	VADDPD       Y11, Y14, Y8
 	VMOVUPD      Y9, 416(SP)
@@ -3810,8 +4399,8 @@ half:
 	VSUBPD       Y10, Y15, Y10
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y5
-	VMOVUPD      Y4, (DX)(AX*8)
-	VMOVUPD      Y5, (DX)(CX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y5, (BX)(CX*8)
 	VBROADCASTSD constant29<>+0(SB), Y4
 	VMOVAPD      Y0, Y5
 	VFMADD231PD  Y4, Y6, Y5
@@ -3873,12 +4462,12 @@ half:
 	VADDPD       Y15, Y5, Y10
 	VMOVUPD      Y11, 640(SP)
 	VSUBPD       Y4, Y14, Y11
-	VMOVUPD      Y10, 128(DX)(AX*8)
-	VMOVUPD      Y11, 128(DX)(CX*8)
+	VMOVUPD      Y10, 128(BX)(AX*8)
+	VMOVUPD      Y11, 128(BX)(CX*8)
 	VSUBPD       Y15, Y5, Y5
 	VADDPD       Y4, Y14, Y4
-	VMOVUPD      Y5, 1536(DX)(AX*8)
-	VMOVUPD      Y4, 1536(DX)(CX*8)
+	VMOVUPD      Y5, 1536(BX)(AX*8)
+	VMOVUPD      Y4, 1536(BX)(CX*8)
 	VMOVAPD      Y0, Y4
 	VFMADD231PD  Y3, Y6, Y4
 	VMOVAPD      Y1, Y5
@@ -3936,12 +4525,12 @@ half:
 	VFNMADD231PD Y8, Y3, Y15
 	VADDPD       Y15, Y4, Y3
 	VSUBPD       Y11, Y5, Y8
-	VMOVUPD      Y3, 256(DX)(AX*8)
-	VMOVUPD      Y8, 256(DX)(CX*8)
+	VMOVUPD      Y3, 256(BX)(AX*8)
+	VMOVUPD      Y8, 256(BX)(CX*8)
 	VSUBPD       Y15, Y4, Y3
 	VADDPD       Y11, Y5, Y4
-	VMOVUPD      Y3, 1408(DX)(AX*8)
-	VMOVUPD      Y4, 1408(DX)(CX*8)
+	VMOVUPD      Y3, 1408(BX)(AX*8)
+	VMOVUPD      Y4, 1408(BX)(CX*8)
 	VMOVAPD      Y0, Y3
 	VFMADD231PD  Y2, Y6, Y3
 	VMOVAPD      Y1, Y4
@@ -3998,12 +4587,12 @@ half:
 	VFMADD231PD  Y12, Y15, Y8
 	VADDPD       Y8, Y3, Y15
 	VSUBPD       Y5, Y4, Y12
-	VMOVUPD      Y15, 384(DX)(AX*8)
-	VMOVUPD      Y12, 384(DX)(CX*8)
+	VMOVUPD      Y15, 384(BX)(AX*8)
+	VMOVUPD      Y12, 384(BX)(CX*8)
 	VSUBPD       Y8, Y3, Y3
 	VADDPD       Y5, Y4, Y4
-	VMOVUPD      Y3, 1280(DX)(AX*8)
-	VMOVUPD      Y4, 1280(DX)(CX*8)
+	VMOVUPD      Y3, 1280(BX)(AX*8)
+	VMOVUPD      Y4, 1280(BX)(CX*8)
 	VMOVAPD      Y0, Y3
 	VFNMADD231PD Y9, Y6, Y3
 	VMOVAPD      Y1, Y4
@@ -4060,12 +4649,12 @@ half:
 	VFNMADD231PD Y2, Y12, Y8
 	VADDPD       Y8, Y3, Y12
 	VSUBPD       Y5, Y4, Y2
-	VMOVUPD      Y12, 512(DX)(AX*8)
-	VMOVUPD      Y2, 512(DX)(CX*8)
+	VMOVUPD      Y12, 512(BX)(AX*8)
+	VMOVUPD      Y2, 512(BX)(CX*8)
 	VSUBPD       Y8, Y3, Y2
 	VADDPD       Y5, Y4, Y3
-	VMOVUPD      Y2, 1152(DX)(AX*8)
-	VMOVUPD      Y3, 1152(DX)(CX*8)
+	VMOVUPD      Y2, 1152(BX)(AX*8)
+	VMOVUPD      Y3, 1152(BX)(CX*8)
 	VMOVAPD      Y0, Y2
 	VFNMADD231PD Y13, Y6, Y2
 	VMOVAPD      Y1, Y3
@@ -4122,12 +4711,12 @@ half:
 	VFMADD231PD  Y9, Y8, Y5
 	VADDPD       Y5, Y2, Y8
 	VSUBPD       Y4, Y3, Y9
-	VMOVUPD      Y8, 640(DX)(AX*8)
-	VMOVUPD      Y9, 640(DX)(CX*8)
+	VMOVUPD      Y8, 640(BX)(AX*8)
+	VMOVUPD      Y9, 640(BX)(CX*8)
 	VSUBPD       Y5, Y2, Y2
 	VADDPD       Y4, Y3, Y3
-	VMOVUPD      Y2, 1024(DX)(AX*8)
-	VMOVUPD      Y3, 1024(DX)(CX*8)
+	VMOVUPD      Y2, 1024(BX)(AX*8)
+	VMOVUPD      Y3, 1024(BX)(CX*8)
 	VFNMADD231PD Y12, Y6, Y0
 	VFNMADD231PD Y12, Y7, Y1
 	VMULPD       Y10, Y13, Y2
@@ -4182,20 +4771,20 @@ half:
 	VFNMADD231PD Y4, Y5, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y4, 768(DX)(AX*8)
-	VMOVUPD      Y5, 768(DX)(CX*8)
+	VMOVUPD      Y4, 768(BX)(AX*8)
+	VMOVUPD      Y5, 768(BX)(CX*8)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, 896(DX)(AX*8)
-	VMOVUPD      Y1, 896(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 896(BX)(AX*8)
+	VMOVUPD      Y1, 896(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000680, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000680, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
@@ -4236,32 +4825,88 @@ GLOBL constant39<>(SB), RODATA|NOPTR, $8
 DATA constant40<>+0(SB)/8, $(0.23931566428755777)
 GLOBL constant40<>(SB), RODATA|NOPTR, $8
 
-// func leaf16AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf16AVX2(SB), $672-40
+// func leaf16AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf16AVX2(SB), $672-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      1024(DX)(AX*8), Y2
-	VMOVUPD      1024(DX)(CX*8), Y3
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      1024(BX)(AX*8), Y2
+	VMOVUPD      1024(BX)(CX*8), Y3
 	VADDPD       Y2, Y0, Y4
 	VADDPD       Y3, Y1, Y5
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      512(DX)(AX*8), Y2
-	VMOVUPD      512(DX)(CX*8), Y3
-	VMOVUPD      1536(DX)(AX*8), Y6
-	VMOVUPD      1536(DX)(CX*8), Y7
+	VMOVUPD      512(BX)(AX*8), Y2
+	VMOVUPD      512(BX)(CX*8), Y3
+	VMOVUPD      1536(BX)(AX*8), Y6
+	VMOVUPD      1536(BX)(CX*8), Y7
 	VADDPD       Y6, Y2, Y8
 	VADDPD       Y7, Y3, Y9
 	VSUBPD       Y6, Y2, Y2
@@ -4274,18 +4919,18 @@ half:
 	VSUBPD       Y2, Y1, Y9
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      1152(DX)(AX*8), Y10
-	VMOVUPD      1152(DX)(CX*8), Y11
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      1152(BX)(AX*8), Y10
+	VMOVUPD      1152(BX)(CX*8), Y11
 	VADDPD       Y10, Y2, Y12
 	VADDPD       Y11, Y3, Y13
 	VSUBPD       Y10, Y2, Y2
 	VSUBPD       Y11, Y3, Y3
-	VMOVUPD      640(DX)(AX*8), Y10
-	VMOVUPD      640(DX)(CX*8), Y11
-	VMOVUPD      1664(DX)(AX*8), Y14
-	VMOVUPD      1664(DX)(CX*8), Y15
+	VMOVUPD      640(BX)(AX*8), Y10
+	VMOVUPD      640(BX)(CX*8), Y11
+	VMOVUPD      1664(BX)(AX*8), Y14
+	VMOVUPD      1664(BX)(CX*8), Y15
 	VMOVUPD      Y1, (SP)
 	VADDPD       Y14, Y10, Y1
 	VMOVUPD      Y0, 32(SP)
@@ -4319,23 +4964,23 @@ half:
 	VFMADD231PD  Y1, Y13, Y3
 	VMULPD       Y13, Y2, Y2
 	VFNMADD231PD Y1, Y4, Y2
-	VMOVUPD      256(DX)(AX*8), Y1
-	VMOVUPD      256(DX)(CX*8), Y10
-	VMOVUPD      1280(DX)(AX*8), Y11
+	VMOVUPD      256(BX)(AX*8), Y1
+	VMOVUPD      256(BX)(CX*8), Y10
+	VMOVUPD      1280(BX)(AX*8), Y11
 	VMOVUPD      Y2, 192(SP)
-	VMOVUPD      1280(DX)(CX*8), Y2
+	VMOVUPD      1280(BX)(CX*8), Y2
 	VMOVUPD      Y3, 224(SP)
 	VADDPD       Y11, Y1, Y3
 	VMOVUPD      Y0, 256(SP)
 	VADDPD       Y2, Y10, Y0
 	VSUBPD       Y11, Y1, Y1
 	VSUBPD       Y2, Y10, Y2
-	VMOVUPD      768(DX)(AX*8), Y10
-	VMOVUPD      768(DX)(CX*8), Y11
+	VMOVUPD      768(BX)(AX*8), Y10
+	VMOVUPD      768(BX)(CX*8), Y11
 	VMOVUPD      Y5, 288(SP)
-	VMOVUPD      1792(DX)(AX*8), Y5
+	VMOVUPD      1792(BX)(AX*8), Y5
 	VMOVUPD      Y9, 320(SP)
-	VMOVUPD      1792(DX)(CX*8), Y9
+	VMOVUPD      1792(BX)(CX*8), Y9
 	VMOVUPD      Y8, 352(SP)
 	VADDPD       Y5, Y10, Y8
 	VMOVUPD      Y15, 384(SP)
@@ -4359,23 +5004,23 @@ half:
 	VFNMADD231PD Y1, Y12, Y5
 	VMULPD       Y12, Y2, Y2
 	VFNMSUB231PD Y1, Y12, Y2
-	VMOVUPD      384(DX)(AX*8), Y1
-	VMOVUPD      384(DX)(CX*8), Y8
-	VMOVUPD      1408(DX)(AX*8), Y9
+	VMOVUPD      384(BX)(AX*8), Y1
+	VMOVUPD      384(BX)(CX*8), Y8
+	VMOVUPD      1408(BX)(AX*8), Y9
 	VMOVUPD      Y2, 448(SP)
-	VMOVUPD      1408(DX)(CX*8), Y2
+	VMOVUPD      1408(BX)(CX*8), Y2
 	VMOVUPD      Y5, 480(SP)
 	VADDPD       Y9, Y1, Y5
 	VMOVUPD      Y0, 512(SP)
 	VADDPD       Y2, Y8, Y0
 	VSUBPD       Y9, Y1, Y1
 	VSUBPD       Y2, Y8, Y2
-	VMOVUPD      896(DX)(AX*8), Y8
-	VMOVUPD      896(DX)(CX*8), Y9
+	VMOVUPD      896(BX)(AX*8), Y8
+	VMOVUPD      896(BX)(CX*8), Y9
 	VMOVUPD      Y15, 544(SP)
-	VMOVUPD      1920(DX)(AX*8), Y15
+	VMOVUPD      1920(BX)(AX*8), Y15
 	VMOVUPD      Y3, 576(SP)
-	VMOVUPD      1920(DX)(CX*8), Y3
+	VMOVUPD      1920(BX)(CX*8), Y3
 	VMOVUPD      Y14, 608(SP)
 	VADDPD       Y15, Y8, Y14
 	VMOVUPD      Y7, 640(SP)
@@ -4415,20 +5060,20 @@ half:
 	VSUBPD       Y15, Y11, Y9
 	VADDPD       Y10, Y1, Y11
 	VADDPD       Y13, Y5, Y15
-	VMOVUPD      Y11, (DX)(AX*8)
-	VMOVUPD      Y15, (DX)(CX*8)
+	VMOVUPD      Y11, (BX)(AX*8)
+	VMOVUPD      Y15, (BX)(CX*8)
 	VSUBPD       Y10, Y1, Y1
 	VSUBPD       Y13, Y5, Y5
-	VMOVUPD      Y1, 1024(DX)(AX*8)
-	VMOVUPD      Y5, 1024(DX)(CX*8)
+	VMOVUPD      Y1, 1024(BX)(AX*8)
+	VMOVUPD      Y5, 1024(BX)(CX*8)
 	VADDPD       Y9, Y6, Y1
 	VSUBPD       Y8, Y4, Y5
-	VMOVUPD      Y1, 512(DX)(AX*8)
-	VMOVUPD      Y5, 512(DX)(CX*8)
+	VMOVUPD      Y1, 512(BX)(AX*8)
+	VMOVUPD      Y5, 512(BX)(CX*8)
 	VSUBPD       Y9, Y6, Y1
 	VADDPD       Y8, Y4, Y4
-	VMOVUPD      Y1, 1536(DX)(AX*8)
-	VMOVUPD      Y4, 1536(DX)(CX*8)
+	VMOVUPD      Y1, 1536(BX)(AX*8)
+	VMOVUPD      Y4, 1536(BX)(CX*8)
 	VMOVUPD      352(SP), Y1
 	VMOVUPD      576(SP), Y4
 	VADDPD       Y4, Y1, Y5
@@ -4445,20 +5090,20 @@ half:
 	VSUBPD       Y12, Y10, Y10
 	VADDPD       Y8, Y5, Y12
 	VADDPD       Y11, Y9, Y13
-	VMOVUPD      Y12, 128(DX)(AX*8)
-	VMOVUPD      Y13, 128(DX)(CX*8)
+	VMOVUPD      Y12, 128(BX)(AX*8)
+	VMOVUPD      Y13, 128(BX)(CX*8)
 	VSUBPD       Y8, Y5, Y5
 	VSUBPD       Y11, Y9, Y8
-	VMOVUPD      Y5, 1152(DX)(AX*8)
-	VMOVUPD      Y8, 1152(DX)(CX*8)
+	VMOVUPD      Y5, 1152(BX)(AX*8)
+	VMOVUPD      Y8, 1152(BX)(CX*8)
 	VADDPD       Y10, Y1, Y5
 	VSUBPD       Y6, Y4, Y8
-	VMOVUPD      Y5, 640(DX)(AX*8)
-	VMOVUPD      Y8, 640(DX)(CX*8)
+	VMOVUPD      Y5, 640(BX)(AX*8)
+	VMOVUPD      Y8, 640(BX)(CX*8)
 	VSUBPD       Y10, Y1, Y1
 	VADDPD       Y6, Y4, Y4
-	VMOVUPD      Y1, 1664(DX)(AX*8)
-	VMOVUPD      Y4, 1664(DX)(CX*8)
+	VMOVUPD      Y1, 1664(BX)(AX*8)
+	VMOVUPD      Y4, 1664(BX)(CX*8)
 	VMOVUPD      160(SP), Y1
 	VMOVUPD      512(SP), Y4
 	VADDPD       Y4, Y1, Y5
@@ -4475,20 +5120,20 @@ half:
 	VSUBPD       Y0, Y10, Y0
 	VADDPD       Y8, Y5, Y7
 	VADDPD       Y11, Y9, Y10
-	VMOVUPD      Y7, 256(DX)(AX*8)
-	VMOVUPD      Y10, 256(DX)(CX*8)
+	VMOVUPD      Y7, 256(BX)(AX*8)
+	VMOVUPD      Y10, 256(BX)(CX*8)
 	VSUBPD       Y8, Y5, Y5
 	VSUBPD       Y11, Y9, Y7
-	VMOVUPD      Y5, 1280(DX)(AX*8)
-	VMOVUPD      Y7, 1280(DX)(CX*8)
+	VMOVUPD      Y5, 1280(BX)(AX*8)
+	VMOVUPD      Y7, 1280(BX)(CX*8)
 	VADDPD       Y0, Y1, Y5
 	VSUBPD       Y6, Y4, Y7
-	VMOVUPD      Y5, 768(DX)(AX*8)
-	VMOVUPD      Y7, 768(DX)(CX*8)
+	VMOVUPD      Y5, 768(BX)(AX*8)
+	VMOVUPD      Y7, 768(BX)(CX*8)
 	VSUBPD       Y0, Y1, Y0
 	VADDPD       Y6, Y4, Y1
-	VMOVUPD      Y0, 1792(DX)(AX*8)
-	VMOVUPD      Y1, 1792(DX)(CX*8)
+	VMOVUPD      Y0, 1792(BX)(AX*8)
+	VMOVUPD      Y1, 1792(BX)(CX*8)
 	VMOVUPD      32(SP), Y0
 	VMOVUPD      480(SP), Y1
 	VADDPD       Y1, Y0, Y4
@@ -4505,28 +5150,28 @@ half:
 	VSUBPD       Y2, Y8, Y2
 	VADDPD       Y6, Y4, Y5
 	VADDPD       Y9, Y7, Y8
-	VMOVUPD      Y5, 384(DX)(AX*8)
-	VMOVUPD      Y8, 384(DX)(CX*8)
+	VMOVUPD      Y5, 384(BX)(AX*8)
+	VMOVUPD      Y8, 384(BX)(CX*8)
 	VSUBPD       Y6, Y4, Y4
 	VSUBPD       Y9, Y7, Y5
-	VMOVUPD      Y4, 1408(DX)(AX*8)
-	VMOVUPD      Y5, 1408(DX)(CX*8)
+	VMOVUPD      Y4, 1408(BX)(AX*8)
+	VMOVUPD      Y5, 1408(BX)(CX*8)
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y3, Y1, Y5
-	VMOVUPD      Y4, 896(DX)(AX*8)
-	VMOVUPD      Y5, 896(DX)(CX*8)
+	VMOVUPD      Y4, 896(BX)(AX*8)
+	VMOVUPD      Y5, 896(BX)(CX*8)
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y1
-	VMOVUPD      Y0, 1920(DX)(AX*8)
-	VMOVUPD      Y1, 1920(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 1920(BX)(AX*8)
+	VMOVUPD      Y1, 1920(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000800, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000800, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
@@ -4537,46 +5182,102 @@ GLOBL constant41<>(SB), RODATA|NOPTR, $8
 DATA constant42<>+0(SB)/8, $(0.9238795325112867)
 GLOBL constant42<>(SB), RODATA|NOPTR, $8
 
-// func leaf17AVX2(x []float64, reAt int, imAt int)
-// Requires: AVX, FMA3
-TEXT ·leaf17AVX2(SB), $960-40
+// func leaf17AVX2(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, FMA3, MMX+
+TEXT ·leaf17AVX2(SB), $960-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	MOVQ $0x00000002, SI
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	MOVQ $0x00000002, DI
 
 half:
-	VMOVUPD      (DX)(AX*8), Y0
-	VMOVUPD      (DX)(CX*8), Y1
-	VMOVUPD      128(DX)(AX*8), Y2
-	VMOVUPD      128(DX)(CX*8), Y3
-	VMOVUPD      2048(DX)(AX*8), Y4
-	VMOVUPD      2048(DX)(CX*8), Y5
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      (BX)(CX*8), Y1
+	VMOVUPD      128(BX)(AX*8), Y2
+	VMOVUPD      128(BX)(CX*8), Y3
+	VMOVUPD      2048(BX)(AX*8), Y4
+	VMOVUPD      2048(BX)(CX*8), Y5
 	VADDPD       Y4, Y2, Y6
 	VADDPD       Y5, Y3, Y7
 	VSUBPD       Y4, Y2, Y2
 	VSUBPD       Y5, Y3, Y3
 	VADDPD       Y6, Y0, Y4
 	VADDPD       Y7, Y1, Y5
-	VMOVUPD      256(DX)(AX*8), Y8
-	VMOVUPD      256(DX)(CX*8), Y9
-	VMOVUPD      1920(DX)(AX*8), Y10
-	VMOVUPD      1920(DX)(CX*8), Y11
+	VMOVUPD      256(BX)(AX*8), Y8
+	VMOVUPD      256(BX)(CX*8), Y9
+	VMOVUPD      1920(BX)(AX*8), Y10
+	VMOVUPD      1920(BX)(CX*8), Y11
 	VADDPD       Y10, Y8, Y12
 	VADDPD       Y11, Y9, Y13
 	VSUBPD       Y10, Y8, Y8
 	VSUBPD       Y11, Y9, Y9
 	VADDPD       Y12, Y4, Y4
 	VADDPD       Y13, Y5, Y5
-	VMOVUPD      384(DX)(AX*8), Y10
-	VMOVUPD      384(DX)(CX*8), Y11
-	VMOVUPD      1792(DX)(AX*8), Y14
-	VMOVUPD      1792(DX)(CX*8), Y15
+	VMOVUPD      384(BX)(AX*8), Y10
+	VMOVUPD      384(BX)(CX*8), Y11
+	VMOVUPD      1792(BX)(AX*8), Y14
+	VMOVUPD      1792(BX)(CX*8), Y15
 	VMOVUPD      Y9, (SP)
 	VADDPD       Y14, Y10, Y9
 	VMOVUPD      Y8, 32(SP)
@@ -4585,12 +5286,12 @@ half:
 	VSUBPD       Y15, Y11, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      512(DX)(AX*8), Y14
-	VMOVUPD      512(DX)(CX*8), Y15
+	VMOVUPD      512(BX)(AX*8), Y14
+	VMOVUPD      512(BX)(CX*8), Y15
 	VMOVUPD      Y11, 64(SP)
-	VMOVUPD      1664(DX)(AX*8), Y11
+	VMOVUPD      1664(BX)(AX*8), Y11
 	VMOVUPD      Y10, 96(SP)
-	VMOVUPD      1664(DX)(CX*8), Y10
+	VMOVUPD      1664(BX)(CX*8), Y10
 	VMOVUPD      Y8, 128(SP)
 	VADDPD       Y11, Y14, Y8
 	VMOVUPD      Y9, 160(SP)
@@ -4599,12 +5300,12 @@ half:
 	VSUBPD       Y10, Y15, Y10
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y5
-	VMOVUPD      640(DX)(AX*8), Y14
-	VMOVUPD      640(DX)(CX*8), Y15
+	VMOVUPD      640(BX)(AX*8), Y14
+	VMOVUPD      640(BX)(CX*8), Y15
 	VMOVUPD      Y10, 192(SP)
-	VMOVUPD      1536(DX)(AX*8), Y10
+	VMOVUPD      1536(BX)(AX*8), Y10
 	VMOVUPD      Y11, 224(SP)
-	VMOVUPD      1536(DX)(CX*8), Y11
+	VMOVUPD      1536(BX)(CX*8), Y11
 	VMOVUPD      Y9, 256(SP)
 	VADDPD       Y10, Y14, Y9
 	VMOVUPD      Y8, 288(SP)
@@ -4613,12 +5314,12 @@ half:
 	VSUBPD       Y11, Y15, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      768(DX)(AX*8), Y14
-	VMOVUPD      768(DX)(CX*8), Y15
+	VMOVUPD      768(BX)(AX*8), Y14
+	VMOVUPD      768(BX)(CX*8), Y15
 	VMOVUPD      Y11, 320(SP)
-	VMOVUPD      1408(DX)(AX*8), Y11
+	VMOVUPD      1408(BX)(AX*8), Y11
 	VMOVUPD      Y10, 352(SP)
-	VMOVUPD      1408(DX)(CX*8), Y10
+	VMOVUPD      1408(BX)(CX*8), Y10
 	VMOVUPD      Y8, 384(SP)
 	VADDPD       Y11, Y14, Y8
 	VMOVUPD      Y9, 416(SP)
@@ -4627,12 +5328,12 @@ half:
 	VSUBPD       Y10, Y15, Y10
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y5
-	VMOVUPD      896(DX)(AX*8), Y14
-	VMOVUPD      896(DX)(CX*8), Y15
+	VMOVUPD      896(BX)(AX*8), Y14
+	VMOVUPD      896(BX)(CX*8), Y15
 	VMOVUPD      Y10, 448(SP)
-	VMOVUPD      1280(DX)(AX*8), Y10
+	VMOVUPD      1280(BX)(AX*8), Y10
 	VMOVUPD      Y11, 480(SP)
-	VMOVUPD      1280(DX)(CX*8), Y11
+	VMOVUPD      1280(BX)(CX*8), Y11
 	VMOVUPD      Y9, 512(SP)
 	VADDPD       Y10, Y14, Y9
 	VMOVUPD      Y8, 544(SP)
@@ -4641,12 +5342,12 @@ half:
 	VSUBPD       Y11, Y15, Y11
 	VADDPD       Y9, Y4, Y4
 	VADDPD       Y8, Y5, Y5
-	VMOVUPD      1024(DX)(AX*8), Y14
-	VMOVUPD      1024(DX)(CX*8), Y15
+	VMOVUPD      1024(BX)(AX*8), Y14
+	VMOVUPD      1024(BX)(CX*8), Y15
 	VMOVUPD      Y11, 576(SP)
-	VMOVUPD      1152(DX)(AX*8), Y11
+	VMOVUPD      1152(BX)(AX*8), Y11
 	VMOVUPD      Y10, 608(SP)
-	VMOVUPD      1152(DX)(CX*8), Y10
+	VMOVUPD      1152(BX)(CX*8), Y10
 	VMOVUPD      Y8, 640(SP)
 	VADDPD       Y11, Y14, Y8
 	VMOVUPD      Y9, 672(SP)
@@ -4655,8 +5356,8 @@ half:
 	VSUBPD       Y10, Y15, Y10
 	VADDPD       Y8, Y4, Y4
 	VADDPD       Y9, Y5, Y5
-	VMOVUPD      Y4, (DX)(AX*8)
-	VMOVUPD      Y5, (DX)(CX*8)
+	VMOVUPD      Y4, (BX)(AX*8)
+	VMOVUPD      Y5, (BX)(CX*8)
 	VBROADCASTSD constant43<>+0(SB), Y4
 	VMOVAPD      Y0, Y5
 	VFMADD231PD  Y4, Y6, Y5
@@ -4738,12 +5439,12 @@ half:
 	VADDPD       Y15, Y5, Y10
 	VMOVUPD      Y11, 896(SP)
 	VSUBPD       Y4, Y14, Y11
-	VMOVUPD      Y10, 128(DX)(AX*8)
-	VMOVUPD      Y11, 128(DX)(CX*8)
+	VMOVUPD      Y10, 128(BX)(AX*8)
+	VMOVUPD      Y11, 128(BX)(CX*8)
 	VSUBPD       Y15, Y5, Y5
 	VADDPD       Y4, Y14, Y4
-	VMOVUPD      Y5, 2048(DX)(AX*8)
-	VMOVUPD      Y4, 2048(DX)(CX*8)
+	VMOVUPD      Y5, 2048(BX)(AX*8)
+	VMOVUPD      Y4, 2048(BX)(CX*8)
 	VMOVAPD      Y0, Y4
 	VFMADD231PD  Y3, Y6, Y4
 	VMOVAPD      Y1, Y5
@@ -4821,12 +5522,12 @@ half:
 	VFNMADD231PD Y8, Y2, Y15
 	VADDPD       Y15, Y4, Y2
 	VSUBPD       Y11, Y5, Y8
-	VMOVUPD      Y2, 256(DX)(AX*8)
-	VMOVUPD      Y8, 256(DX)(CX*8)
+	VMOVUPD      Y2, 256(BX)(AX*8)
+	VMOVUPD      Y8, 256(BX)(CX*8)
 	VSUBPD       Y15, Y4, Y2
 	VADDPD       Y11, Y5, Y4
-	VMOVUPD      Y2, 1920(DX)(AX*8)
-	VMOVUPD      Y4, 1920(DX)(CX*8)
+	VMOVUPD      Y2, 1920(BX)(AX*8)
+	VMOVUPD      Y4, 1920(BX)(CX*8)
 	VMOVAPD      Y0, Y2
 	VFMADD231PD  Y9, Y6, Y2
 	VMOVAPD      Y1, Y4
@@ -4903,12 +5604,12 @@ half:
 	VFMADD231PD  Y13, Y11, Y8
 	VADDPD       Y8, Y2, Y11
 	VSUBPD       Y5, Y4, Y13
-	VMOVUPD      Y11, 384(DX)(AX*8)
-	VMOVUPD      Y13, 384(DX)(CX*8)
+	VMOVUPD      Y11, 384(BX)(AX*8)
+	VMOVUPD      Y13, 384(BX)(CX*8)
 	VSUBPD       Y8, Y2, Y2
 	VADDPD       Y5, Y4, Y4
-	VMOVUPD      Y2, 1792(DX)(AX*8)
-	VMOVUPD      Y4, 1792(DX)(CX*8)
+	VMOVUPD      Y2, 1792(BX)(AX*8)
+	VMOVUPD      Y4, 1792(BX)(CX*8)
 	VMOVAPD      Y0, Y2
 	VFMADD231PD  Y9, Y6, Y2
 	VMOVAPD      Y1, Y4
@@ -4985,12 +5686,12 @@ half:
 	VFNMADD231PD Y3, Y11, Y8
 	VADDPD       Y8, Y2, Y11
 	VSUBPD       Y5, Y4, Y3
-	VMOVUPD      Y11, 512(DX)(AX*8)
-	VMOVUPD      Y3, 512(DX)(CX*8)
+	VMOVUPD      Y11, 512(BX)(AX*8)
+	VMOVUPD      Y3, 512(BX)(CX*8)
 	VSUBPD       Y8, Y2, Y2
 	VADDPD       Y5, Y4, Y3
-	VMOVUPD      Y2, 1664(DX)(AX*8)
-	VMOVUPD      Y3, 1664(DX)(CX*8)
+	VMOVUPD      Y2, 1664(BX)(AX*8)
+	VMOVUPD      Y3, 1664(BX)(CX*8)
 	VMOVAPD      Y0, Y2
 	VFNMADD231PD Y13, Y6, Y2
 	VMOVAPD      Y1, Y3
@@ -5067,12 +5768,12 @@ half:
 	VFMADD231PD  Y9, Y12, Y5
 	VADDPD       Y5, Y2, Y12
 	VSUBPD       Y4, Y3, Y8
-	VMOVUPD      Y12, 640(DX)(AX*8)
-	VMOVUPD      Y8, 640(DX)(CX*8)
+	VMOVUPD      Y12, 640(BX)(AX*8)
+	VMOVUPD      Y8, 640(BX)(CX*8)
 	VSUBPD       Y5, Y2, Y2
 	VADDPD       Y4, Y3, Y3
-	VMOVUPD      Y2, 1536(DX)(AX*8)
-	VMOVUPD      Y3, 1536(DX)(CX*8)
+	VMOVUPD      Y2, 1536(BX)(AX*8)
+	VMOVUPD      Y3, 1536(BX)(CX*8)
 	VMOVAPD      Y0, Y2
 	VFNMADD231PD Y11, Y6, Y2
 	VMOVAPD      Y1, Y3
@@ -5149,12 +5850,12 @@ half:
 	VFNMADD231PD Y13, Y8, Y5
 	VADDPD       Y5, Y2, Y8
 	VSUBPD       Y4, Y3, Y13
-	VMOVUPD      Y8, 768(DX)(AX*8)
-	VMOVUPD      Y13, 768(DX)(CX*8)
+	VMOVUPD      Y8, 768(BX)(AX*8)
+	VMOVUPD      Y13, 768(BX)(CX*8)
 	VSUBPD       Y5, Y2, Y2
 	VADDPD       Y4, Y3, Y3
-	VMOVUPD      Y2, 1408(DX)(AX*8)
-	VMOVUPD      Y3, 1408(DX)(CX*8)
+	VMOVUPD      Y2, 1408(BX)(AX*8)
+	VMOVUPD      Y3, 1408(BX)(CX*8)
 	VMOVAPD      Y0, Y2
 	VFNMADD231PD Y12, Y6, Y2
 	VMOVAPD      Y1, Y3
@@ -5231,12 +5932,12 @@ half:
 	VFMADD231PD  Y8, Y12, Y5
 	VADDPD       Y5, Y2, Y12
 	VSUBPD       Y4, Y3, Y8
-	VMOVUPD      Y12, 896(DX)(AX*8)
-	VMOVUPD      Y8, 896(DX)(CX*8)
+	VMOVUPD      Y12, 896(BX)(AX*8)
+	VMOVUPD      Y8, 896(BX)(CX*8)
 	VSUBPD       Y5, Y2, Y2
 	VADDPD       Y4, Y3, Y3
-	VMOVUPD      Y2, 1280(DX)(AX*8)
-	VMOVUPD      Y3, 1280(DX)(CX*8)
+	VMOVUPD      Y2, 1280(BX)(AX*8)
+	VMOVUPD      Y3, 1280(BX)(CX*8)
 	VFNMADD231PD Y11, Y6, Y0
 	VFNMADD231PD Y11, Y7, Y1
 	VMULPD       Y10, Y9, Y2
@@ -5311,20 +6012,20 @@ half:
 	VFNMADD231PD Y4, Y5, Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VMOVUPD      Y4, 1024(DX)(AX*8)
-	VMOVUPD      Y5, 1024(DX)(CX*8)
+	VMOVUPD      Y4, 1024(BX)(AX*8)
+	VMOVUPD      Y5, 1024(BX)(CX*8)
 	VSUBPD       Y3, Y0, Y0
 	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y0, 1152(DX)(AX*8)
-	VMOVUPD      Y1, 1152(DX)(CX*8)
-	ADDQ         $0x00000020, DX
-	DECQ         SI
+	VMOVUPD      Y0, 1152(BX)(AX*8)
+	VMOVUPD      Y1, 1152(BX)(CX*8)
+	ADDQ         $0x00000020, BX
+	DECQ         DI
 	JNZ          half
-	SUBQ         $0x00000040, DX
-	ADDQ         $0x00000880, DX
+	SUBQ         $0x00000040, BX
+	ADDQ         $0x00000880, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
@@ -5702,126 +6403,177 @@ test:
 	VZEROUPPER
 	RET
 
-// func forward2AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward2AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
+// func forward2AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward2AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	MOVQ   x_base+0(FP), BX
+	MOVQ   x_len+8(FP), SI
+	LEAQ   (BX)(SI*8), SI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ CX, R8
 
 butterfly:
-	VMOVUPD      (DX), Z0
-	VMOVUPD      64(DX), Z1
-	VMOVUPD      (DX)(CX*1), Z2
-	VMOVUPD      64(DX)(CX*1), Z3
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      64(BX), Z1
+	VMOVUPD      (BX)(DX*1), Z2
+	VMOVUPD      64(BX)(DX*1), Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z3, Z1, Z5
-	VMOVUPD      Z4, (DX)
-	VMOVUPD      Z5, 64(DX)
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, 64(BX)
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VBROADCASTSD (SI), Z2
-	VBROADCASTSD 8(SI), Z3
+	VBROADCASTSD (DI), Z2
+	VBROADCASTSD 8(DI), Z3
 	VMULPD       Z3, Z1, Z4
 	VFMSUB231PD  Z0, Z2, Z4
 	VMULPD       Z2, Z1, Z1
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (DX)(CX*1)
-	VMOVUPD      Z1, 64(DX)(CX*1)
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000010, SI
-	DECQ         DI
+	VMOVUPD      Z4, (BX)(DX*1)
+	VMOVUPD      Z1, 64(BX)(DX*1)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000010, DI
+	DECQ         R8
 	JNZ          butterfly
-	LEAQ         (DX)(CX*1), DX
+	LEAQ         (BX)(DX*1), BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse2AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse2AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
+// func inverse2AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse2AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	MOVQ   x_base+0(FP), BX
+	MOVQ   x_len+8(FP), SI
+	LEAQ   (BX)(SI*8), SI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ CX, R8
 
 butterfly:
-	VMOVUPD      (DX), Z0
-	VMOVUPD      64(DX), Z1
-	VMOVUPD      (DX)(CX*1), Z2
-	VMOVUPD      64(DX)(CX*1), Z3
-	VBROADCASTSD (SI), Z4
-	VBROADCASTSD 8(SI), Z5
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      64(BX), Z1
+	VMOVUPD      (BX)(DX*1), Z2
+	VMOVUPD      64(BX)(DX*1), Z3
+	VBROADCASTSD (DI), Z4
+	VBROADCASTSD 8(DI), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
 	VFNMADD231PD Z2, Z5, Z3
 	VADDPD       Z6, Z0, Z2
 	VADDPD       Z3, Z1, Z4
-	VMOVUPD      Z2, (DX)
-	VMOVUPD      Z4, 64(DX)
+	VMOVUPD      Z2, (BX)
+	VMOVUPD      Z4, 64(BX)
 	VSUBPD       Z6, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      Z0, (DX)(CX*1)
-	VMOVUPD      Z1, 64(DX)(CX*1)
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000010, SI
-	DECQ         DI
+	VMOVUPD      Z0, (BX)(DX*1)
+	VMOVUPD      Z1, 64(BX)(DX*1)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000010, DI
+	DECQ         R8
 	JNZ          butterfly
-	LEAQ         (DX)(CX*1), DX
+	LEAQ         (BX)(DX*1), BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward3AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward3AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
+// func forward3AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward3AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), BX
+	MOVQ   x_len+8(FP), SI
+	LEAQ   (BX)(SI*8), SI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ CX, R8
 
 butterfly:
-	VMOVUPD      (DX), Z0
-	VMOVUPD      64(DX), Z1
-	VMOVUPD      (DX)(CX*1), Z2
-	VMOVUPD      64(DX)(CX*1), Z3
-	VMOVUPD      (DX)(CX*2), Z4
-	VMOVUPD      64(DX)(CX*2), Z5
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      64(BX), Z1
+	VMOVUPD      (BX)(DX*1), Z2
+	VMOVUPD      64(BX)(DX*1), Z3
+	VMOVUPD      (BX)(DX*2), Z4
+	VMOVUPD      64(BX)(DX*2), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      Z4, (DX)
-	VMOVUPD      Z5, 64(DX)
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, 64(BX)
 	VBROADCASTSD constant0<>+0(SB), Z4
 	VFNMADD231PD Z4, Z6, Z0
 	VFNMADD231PD Z4, Z7, Z1
@@ -5830,66 +6582,83 @@ butterfly:
 	VMULPD       Z3, Z4, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VBROADCASTSD (SI), Z6
-	VBROADCASTSD 8(SI), Z7
+	VBROADCASTSD (DI), Z6
+	VBROADCASTSD 8(DI), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMSUB231PD  Z4, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFMADD231PD  Z4, Z7, Z5
-	VMOVUPD      Z8, (DX)(CX*1)
-	VMOVUPD      Z5, 64(DX)(CX*1)
+	VMOVUPD      Z8, (BX)(DX*1)
+	VMOVUPD      Z5, 64(BX)(DX*1)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VBROADCASTSD 16(SI), Z2
-	VBROADCASTSD 24(SI), Z3
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
 	VMULPD       Z3, Z1, Z4
 	VFMSUB231PD  Z0, Z2, Z4
 	VMULPD       Z2, Z1, Z1
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (DX)(CX*2)
-	VMOVUPD      Z1, 64(DX)(CX*2)
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000020, SI
-	DECQ         DI
+	VMOVUPD      Z4, (BX)(DX*2)
+	VMOVUPD      Z1, 64(BX)(DX*2)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000020, DI
+	DECQ         R8
 	JNZ          butterfly
-	LEAQ         (DX)(CX*2), DX
+	LEAQ         (BX)(DX*2), BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse3AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse3AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	MOVQ   x_base+0(FP), DX
-	MOVQ   x_len+8(FP), BX
-	LEAQ   (DX)(BX*8), BX
+// func inverse3AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse3AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), BX
+	MOVQ   x_len+8(FP), SI
+	LEAQ   (BX)(SI*8), SI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), SI
-	MOVQ AX, DI
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ CX, R8
 
 butterfly:
-	VMOVUPD      (DX), Z0
-	VMOVUPD      64(DX), Z1
-	VMOVUPD      (DX)(CX*1), Z2
-	VMOVUPD      64(DX)(CX*1), Z3
-	VBROADCASTSD (SI), Z4
-	VBROADCASTSD 8(SI), Z5
+	MOVQ       (AX), R9
+	TESTQ      R9, R9
+	JZ         fetched
+	MOVQ       (AX)(R9*8), R10
+	PREFETCHT1 (R10)
+	PREFETCHT1 64(R10)
+	PREFETCHT1 128(R10)
+	PREFETCHT1 192(R10)
+	PREFETCHT1 256(R10)
+	PREFETCHT1 320(R10)
+	PREFETCHT1 384(R10)
+	PREFETCHT1 448(R10)
+	DECQ       R9
+	MOVQ       R9, (AX)
+
+fetched:
+	VMOVUPD      (BX), Z0
+	VMOVUPD      64(BX), Z1
+	VMOVUPD      (BX)(DX*1), Z2
+	VMOVUPD      64(BX)(DX*1), Z3
+	VBROADCASTSD (DI), Z4
+	VBROADCASTSD 8(DI), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
 	VFNMADD231PD Z2, Z5, Z3
-	VMOVUPD      (DX)(CX*2), Z2
-	VMOVUPD      64(DX)(CX*2), Z4
-	VBROADCASTSD 16(SI), Z5
-	VBROADCASTSD 24(SI), Z7
+	VMOVUPD      (BX)(DX*2), Z2
+	VMOVUPD      64(BX)(DX*2), Z4
+	VBROADCASTSD 16(DI), Z5
+	VBROADCASTSD 24(DI), Z7
 	VMULPD       Z7, Z4, Z8
 	VFMADD231PD  Z2, Z5, Z8
 	VMULPD       Z5, Z4, Z4
@@ -5900,8 +6669,8 @@ butterfly:
 	VSUBPD       Z4, Z3, Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z5, Z1, Z7
-	VMOVUPD      Z4, (DX)
-	VMOVUPD      Z7, 64(DX)
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z7, 64(BX)
 	VBROADCASTSD constant0<>+0(SB), Z4
 	VFNMADD231PD Z4, Z2, Z0
 	VFNMADD231PD Z4, Z5, Z1
@@ -5910,95 +6679,17 @@ butterfly:
 	VMULPD       Z3, Z2, Z2
 	VADDPD       Z2, Z0, Z3
 	VSUBPD       Z4, Z1, Z5
-	VMOVUPD      Z3, (DX)(CX*2)
-	VMOVUPD      Z5, 64(DX)(CX*2)
+	VMOVUPD      Z3, (BX)(DX*2)
+	VMOVUPD      Z5, 64(BX)(DX*2)
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z4, Z1, Z1
-	VMOVUPD      Z0, (DX)(CX*1)
-	VMOVUPD      Z1, 64(DX)(CX*1)
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000020, SI
-	DECQ         DI
-	JNZ          butterfly
-	LEAQ         (DX)(CX*2), DX
-
-test:
-	CMPQ DX, BX
-	JB   next
-	VZEROUPPER
-	RET
-
-// func forward4AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward4AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	MOVQ   x_base+0(FP), BX
-	MOVQ   x_len+8(FP), SI
-	LEAQ   (BX)(SI*8), SI
-	JMP    test
-
-next:
-	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
-
-butterfly:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      64(BX), Z1
-	VMOVUPD      (BX)(CX*2), Z2
-	VMOVUPD      64(BX)(CX*2), Z3
-	VADDPD       Z2, Z0, Z4
-	VADDPD       Z3, Z1, Z5
-	VSUBPD       Z2, Z0, Z0
-	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (BX)(CX*1), Z2
-	VMOVUPD      64(BX)(CX*1), Z3
-	VMOVUPD      (BX)(DX*1), Z6
-	VMOVUPD      64(BX)(DX*1), Z7
-	VADDPD       Z6, Z2, Z8
-	VADDPD       Z7, Z3, Z9
-	VSUBPD       Z6, Z2, Z2
-	VSUBPD       Z7, Z3, Z3
-	VADDPD       Z8, Z4, Z6
-	VADDPD       Z9, Z5, Z7
-	VMOVUPD      Z6, (BX)
-	VMOVUPD      Z7, 64(BX)
-	VSUBPD       Z8, Z4, Z4
-	VSUBPD       Z9, Z5, Z5
-	VBROADCASTSD 16(DI), Z6
-	VBROADCASTSD 24(DI), Z7
-	VMULPD       Z7, Z5, Z8
-	VFMSUB231PD  Z4, Z6, Z8
-	VMULPD       Z6, Z5, Z5
-	VFMADD231PD  Z4, Z7, Z5
-	VMOVUPD      Z8, (BX)(CX*2)
-	VMOVUPD      Z5, 64(BX)(CX*2)
-	VADDPD       Z3, Z0, Z4
-	VSUBPD       Z2, Z1, Z5
-	VBROADCASTSD (DI), Z6
-	VBROADCASTSD 8(DI), Z7
-	VMULPD       Z7, Z5, Z8
-	VFMSUB231PD  Z4, Z6, Z8
-	VMULPD       Z6, Z5, Z5
-	VFMADD231PD  Z4, Z7, Z5
-	VMOVUPD      Z8, (BX)(CX*1)
-	VMOVUPD      Z5, 64(BX)(CX*1)
-	VSUBPD       Z3, Z0, Z0
-	VADDPD       Z2, Z1, Z1
-	VBROADCASTSD 32(DI), Z2
-	VBROADCASTSD 40(DI), Z3
-	VMULPD       Z3, Z1, Z4
-	VFMSUB231PD  Z0, Z2, Z4
-	VMULPD       Z2, Z1, Z1
-	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (BX)(DX*1)
+	VMOVUPD      Z0, (BX)(DX*1)
 	VMOVUPD      Z1, 64(BX)(DX*1)
 	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000030, DI
+	ADDQ         $0x00000020, DI
 	DECQ         R8
 	JNZ          butterfly
-	LEAQ         (BX)(DX*1), BX
+	LEAQ         (BX)(DX*2), BX
 
 test:
 	CMPQ BX, SI
@@ -6006,28 +6697,140 @@ test:
 	VZEROUPPER
 	RET
 
-// func inverse4AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse4AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	MOVQ   x_base+0(FP), BX
-	MOVQ   x_len+8(FP), SI
-	LEAQ   (BX)(SI*8), SI
+// func forward4AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward4AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
 
 butterfly:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      64(BX), Z1
-	VMOVUPD      (BX)(CX*2), Z2
-	VMOVUPD      64(BX)(CX*2), Z3
-	VBROADCASTSD 16(DI), Z4
-	VBROADCASTSD 24(DI), Z5
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	VMOVUPD      (SI), Z0
+	VMOVUPD      64(SI), Z1
+	VMOVUPD      (SI)(DX*2), Z2
+	VMOVUPD      64(SI)(DX*2), Z3
+	VADDPD       Z2, Z0, Z4
+	VADDPD       Z3, Z1, Z5
+	VSUBPD       Z2, Z0, Z0
+	VSUBPD       Z3, Z1, Z1
+	VMOVUPD      (SI)(DX*1), Z2
+	VMOVUPD      64(SI)(DX*1), Z3
+	VMOVUPD      (SI)(BX*1), Z6
+	VMOVUPD      64(SI)(BX*1), Z7
+	VADDPD       Z6, Z2, Z8
+	VADDPD       Z7, Z3, Z9
+	VSUBPD       Z6, Z2, Z2
+	VSUBPD       Z7, Z3, Z3
+	VADDPD       Z8, Z4, Z6
+	VADDPD       Z9, Z5, Z7
+	VMOVUPD      Z6, (SI)
+	VMOVUPD      Z7, 64(SI)
+	VSUBPD       Z8, Z4, Z4
+	VSUBPD       Z9, Z5, Z5
+	VBROADCASTSD 16(R8), Z6
+	VBROADCASTSD 24(R8), Z7
+	VMULPD       Z7, Z5, Z8
+	VFMSUB231PD  Z4, Z6, Z8
+	VMULPD       Z6, Z5, Z5
+	VFMADD231PD  Z4, Z7, Z5
+	VMOVUPD      Z8, (SI)(DX*2)
+	VMOVUPD      Z5, 64(SI)(DX*2)
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z2, Z1, Z5
+	VBROADCASTSD (R8), Z6
+	VBROADCASTSD 8(R8), Z7
+	VMULPD       Z7, Z5, Z8
+	VFMSUB231PD  Z4, Z6, Z8
+	VMULPD       Z6, Z5, Z5
+	VFMADD231PD  Z4, Z7, Z5
+	VMOVUPD      Z8, (SI)(DX*1)
+	VMOVUPD      Z5, 64(SI)(DX*1)
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z2, Z1, Z1
+	VBROADCASTSD 32(R8), Z2
+	VBROADCASTSD 40(R8), Z3
+	VMULPD       Z3, Z1, Z4
+	VFMSUB231PD  Z0, Z2, Z4
+	VMULPD       Z2, Z1, Z1
+	VFMADD231PD  Z0, Z3, Z1
+	VMOVUPD      Z4, (SI)(BX*1)
+	VMOVUPD      Z1, 64(SI)(BX*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000030, R8
+	DECQ         R9
+	JNZ          butterfly
+	LEAQ         (SI)(BX*1), SI
+
+test:
+	CMPQ SI, DI
+	JB   next
+	VZEROUPPER
+	RET
+
+// func inverse4AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse4AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
+	JMP    test
+
+next:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
+
+butterfly:
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	VMOVUPD      (SI), Z0
+	VMOVUPD      64(SI), Z1
+	VMOVUPD      (SI)(DX*2), Z2
+	VMOVUPD      64(SI)(DX*2), Z3
+	VBROADCASTSD 16(R8), Z4
+	VBROADCASTSD 24(R8), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
@@ -6036,18 +6839,18 @@ butterfly:
 	VADDPD       Z3, Z1, Z4
 	VSUBPD       Z6, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (BX)(CX*1), Z3
-	VMOVUPD      64(BX)(CX*1), Z5
-	VBROADCASTSD (DI), Z6
-	VBROADCASTSD 8(DI), Z7
+	VMOVUPD      (SI)(DX*1), Z3
+	VMOVUPD      64(SI)(DX*1), Z5
+	VBROADCASTSD (R8), Z6
+	VBROADCASTSD 8(R8), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMADD231PD  Z3, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFNMADD231PD Z3, Z7, Z5
-	VMOVUPD      (BX)(DX*1), Z3
-	VMOVUPD      64(BX)(DX*1), Z6
-	VBROADCASTSD 32(DI), Z7
-	VBROADCASTSD 40(DI), Z9
+	VMOVUPD      (SI)(BX*1), Z3
+	VMOVUPD      64(SI)(BX*1), Z6
+	VBROADCASTSD 32(R8), Z7
+	VBROADCASTSD 40(R8), Z9
 	VMULPD       Z9, Z6, Z10
 	VFMADD231PD  Z3, Z7, Z10
 	VMULPD       Z7, Z6, Z6
@@ -6058,73 +6861,90 @@ butterfly:
 	VSUBPD       Z6, Z5, Z5
 	VADDPD       Z3, Z2, Z6
 	VADDPD       Z7, Z4, Z9
-	VMOVUPD      Z6, (BX)
-	VMOVUPD      Z9, 64(BX)
+	VMOVUPD      Z6, (SI)
+	VMOVUPD      Z9, 64(SI)
 	VSUBPD       Z3, Z2, Z2
 	VSUBPD       Z7, Z4, Z3
-	VMOVUPD      Z2, (BX)(CX*2)
-	VMOVUPD      Z3, 64(BX)(CX*2)
+	VMOVUPD      Z2, (SI)(DX*2)
+	VMOVUPD      Z3, 64(SI)(DX*2)
 	VADDPD       Z5, Z0, Z2
 	VSUBPD       Z8, Z1, Z3
-	VMOVUPD      Z2, (BX)(DX*1)
-	VMOVUPD      Z3, 64(BX)(DX*1)
+	VMOVUPD      Z2, (SI)(BX*1)
+	VMOVUPD      Z3, 64(SI)(BX*1)
 	VSUBPD       Z5, Z0, Z0
 	VADDPD       Z8, Z1, Z1
-	VMOVUPD      Z0, (BX)(CX*1)
-	VMOVUPD      Z1, 64(BX)(CX*1)
-	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000030, DI
-	DECQ         R8
+	VMOVUPD      Z0, (SI)(DX*1)
+	VMOVUPD      Z1, 64(SI)(DX*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000030, R8
+	DECQ         R9
 	JNZ          butterfly
-	LEAQ         (BX)(DX*1), BX
+	LEAQ         (SI)(BX*1), SI
 
 test:
-	CMPQ BX, SI
+	CMPQ SI, DI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward5AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward5AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), BX
-	MOVQ   x_len+8(FP), SI
-	LEAQ   (BX)(SI*8), SI
+// func forward5AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward5AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
 
 butterfly:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      64(BX), Z1
-	VMOVUPD      (BX)(CX*1), Z2
-	VMOVUPD      64(BX)(CX*1), Z3
-	VMOVUPD      (BX)(CX*4), Z4
-	VMOVUPD      64(BX)(CX*4), Z5
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	VMOVUPD      (SI), Z0
+	VMOVUPD      64(SI), Z1
+	VMOVUPD      (SI)(DX*1), Z2
+	VMOVUPD      64(SI)(DX*1), Z3
+	VMOVUPD      (SI)(DX*4), Z4
+	VMOVUPD      64(SI)(DX*4), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      (BX)(CX*2), Z8
-	VMOVUPD      64(BX)(CX*2), Z9
-	VMOVUPD      (BX)(DX*1), Z10
-	VMOVUPD      64(BX)(DX*1), Z11
+	VMOVUPD      (SI)(DX*2), Z8
+	VMOVUPD      64(SI)(DX*2), Z9
+	VMOVUPD      (SI)(BX*1), Z10
+	VMOVUPD      64(SI)(BX*1), Z11
 	VADDPD       Z10, Z8, Z12
 	VADDPD       Z11, Z9, Z13
 	VSUBPD       Z10, Z8, Z8
 	VSUBPD       Z11, Z9, Z9
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z13, Z5, Z5
-	VMOVUPD      Z4, (BX)
-	VMOVUPD      Z5, 64(BX)
+	VMOVUPD      Z4, (SI)
+	VMOVUPD      Z5, 64(SI)
 	VBROADCASTSD constant2<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z4, Z6, Z5
@@ -6141,24 +6961,24 @@ butterfly:
 	VFMADD231PD  Z17, Z9, Z15
 	VADDPD       Z15, Z5, Z18
 	VSUBPD       Z14, Z10, Z19
-	VBROADCASTSD (DI), Z20
-	VBROADCASTSD 8(DI), Z21
+	VBROADCASTSD (R8), Z20
+	VBROADCASTSD 8(R8), Z21
 	VMULPD       Z21, Z19, Z22
 	VFMSUB231PD  Z18, Z20, Z22
 	VMULPD       Z20, Z19, Z19
 	VFMADD231PD  Z18, Z21, Z19
-	VMOVUPD      Z22, (BX)(CX*1)
-	VMOVUPD      Z19, 64(BX)(CX*1)
+	VMOVUPD      Z22, (SI)(DX*1)
+	VMOVUPD      Z19, 64(SI)(DX*1)
 	VSUBPD       Z15, Z5, Z5
 	VADDPD       Z14, Z10, Z10
-	VBROADCASTSD 48(DI), Z14
-	VBROADCASTSD 56(DI), Z15
+	VBROADCASTSD 48(R8), Z14
+	VBROADCASTSD 56(R8), Z15
 	VMULPD       Z15, Z10, Z18
 	VFMSUB231PD  Z5, Z14, Z18
 	VMULPD       Z14, Z10, Z10
 	VFMADD231PD  Z5, Z15, Z10
-	VMOVUPD      Z18, (BX)(CX*4)
-	VMOVUPD      Z10, 64(BX)(CX*4)
+	VMOVUPD      Z18, (SI)(DX*4)
+	VMOVUPD      Z10, 64(SI)(DX*4)
 	VFNMADD231PD Z16, Z6, Z0
 	VFNMADD231PD Z16, Z7, Z1
 	VMULPD       Z2, Z17, Z2
@@ -6169,67 +6989,84 @@ butterfly:
 	VFNMADD231PD Z11, Z9, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VBROADCASTSD 16(DI), Z6
-	VBROADCASTSD 24(DI), Z7
+	VBROADCASTSD 16(R8), Z6
+	VBROADCASTSD 24(R8), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMSUB231PD  Z4, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFMADD231PD  Z4, Z7, Z5
-	VMOVUPD      Z8, (BX)(CX*2)
-	VMOVUPD      Z5, 64(BX)(CX*2)
+	VMOVUPD      Z8, (SI)(DX*2)
+	VMOVUPD      Z5, 64(SI)(DX*2)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VBROADCASTSD 32(DI), Z2
-	VBROADCASTSD 40(DI), Z3
+	VBROADCASTSD 32(R8), Z2
+	VBROADCASTSD 40(R8), Z3
 	VMULPD       Z3, Z1, Z4
 	VFMSUB231PD  Z0, Z2, Z4
 	VMULPD       Z2, Z1, Z1
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (BX)(DX*1)
-	VMOVUPD      Z1, 64(BX)(DX*1)
-	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000040, DI
-	DECQ         R8
+	VMOVUPD      Z4, (SI)(BX*1)
+	VMOVUPD      Z1, 64(SI)(BX*1)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
 	JNZ          butterfly
-	LEAQ         (BX)(CX*4), BX
+	LEAQ         (SI)(DX*4), SI
 
 test:
-	CMPQ BX, SI
+	CMPQ SI, DI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse5AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse5AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), BX
-	MOVQ   x_len+8(FP), SI
-	LEAQ   (BX)(SI*8), SI
+// func inverse5AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse5AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), DI
+	LEAQ   (SI)(DI*8), DI
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), DI
-	MOVQ AX, R8
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ CX, R9
 
 butterfly:
-	VMOVUPD      (BX), Z0
-	VMOVUPD      64(BX), Z1
-	VMOVUPD      (BX)(CX*1), Z2
-	VMOVUPD      64(BX)(CX*1), Z3
-	VBROADCASTSD (DI), Z4
-	VBROADCASTSD 8(DI), Z5
+	MOVQ       (AX), R10
+	TESTQ      R10, R10
+	JZ         fetched
+	MOVQ       (AX)(R10*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+	PREFETCHT1 192(R11)
+	PREFETCHT1 256(R11)
+	PREFETCHT1 320(R11)
+	PREFETCHT1 384(R11)
+	PREFETCHT1 448(R11)
+	DECQ       R10
+	MOVQ       R10, (AX)
+
+fetched:
+	VMOVUPD      (SI), Z0
+	VMOVUPD      64(SI), Z1
+	VMOVUPD      (SI)(DX*1), Z2
+	VMOVUPD      64(SI)(DX*1), Z3
+	VBROADCASTSD (R8), Z4
+	VBROADCASTSD 8(R8), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
 	VFNMADD231PD Z2, Z5, Z3
-	VMOVUPD      (BX)(CX*4), Z2
-	VMOVUPD      64(BX)(CX*4), Z4
-	VBROADCASTSD 48(DI), Z5
-	VBROADCASTSD 56(DI), Z7
+	VMOVUPD      (SI)(DX*4), Z2
+	VMOVUPD      64(SI)(DX*4), Z4
+	VBROADCASTSD 48(R8), Z5
+	VBROADCASTSD 56(R8), Z7
 	VMULPD       Z7, Z4, Z8
 	VFMADD231PD  Z2, Z5, Z8
 	VMULPD       Z5, Z4, Z4
@@ -6240,18 +7077,18 @@ butterfly:
 	VSUBPD       Z4, Z3, Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z5, Z1, Z7
-	VMOVUPD      (BX)(CX*2), Z8
-	VMOVUPD      64(BX)(CX*2), Z9
-	VBROADCASTSD 16(DI), Z10
-	VBROADCASTSD 24(DI), Z11
+	VMOVUPD      (SI)(DX*2), Z8
+	VMOVUPD      64(SI)(DX*2), Z9
+	VBROADCASTSD 16(R8), Z10
+	VBROADCASTSD 24(R8), Z11
 	VMULPD       Z11, Z9, Z12
 	VFMADD231PD  Z8, Z10, Z12
 	VMULPD       Z10, Z9, Z9
 	VFNMADD231PD Z8, Z11, Z9
-	VMOVUPD      (BX)(DX*1), Z8
-	VMOVUPD      64(BX)(DX*1), Z10
-	VBROADCASTSD 32(DI), Z11
-	VBROADCASTSD 40(DI), Z13
+	VMOVUPD      (SI)(BX*1), Z8
+	VMOVUPD      64(SI)(BX*1), Z10
+	VBROADCASTSD 32(R8), Z11
+	VBROADCASTSD 40(R8), Z13
 	VMULPD       Z13, Z10, Z14
 	VFMADD231PD  Z8, Z11, Z14
 	VMULPD       Z11, Z10, Z10
@@ -6262,8 +7099,8 @@ butterfly:
 	VSUBPD       Z10, Z9, Z9
 	VADDPD       Z8, Z4, Z4
 	VADDPD       Z11, Z7, Z7
-	VMOVUPD      Z4, (BX)
-	VMOVUPD      Z7, 64(BX)
+	VMOVUPD      Z4, (SI)
+	VMOVUPD      Z7, 64(SI)
 	VBROADCASTSD constant2<>+0(SB), Z4
 	VMOVAPD      Z0, Z7
 	VFMADD231PD  Z4, Z2, Z7
@@ -6280,12 +7117,12 @@ butterfly:
 	VFMADD231PD  Z17, Z9, Z15
 	VADDPD       Z15, Z7, Z18
 	VSUBPD       Z14, Z10, Z19
-	VMOVUPD      Z18, (BX)(CX*4)
-	VMOVUPD      Z19, 64(BX)(CX*4)
+	VMOVUPD      Z18, (SI)(DX*4)
+	VMOVUPD      Z19, 64(SI)(DX*4)
 	VSUBPD       Z15, Z7, Z7
 	VADDPD       Z14, Z10, Z10
-	VMOVUPD      Z7, (BX)(CX*1)
-	VMOVUPD      Z10, 64(BX)(CX*1)
+	VMOVUPD      Z7, (SI)(DX*1)
+	VMOVUPD      Z10, 64(SI)(DX*1)
 	VFNMADD231PD Z16, Z2, Z0
 	VFNMADD231PD Z16, Z5, Z1
 	VMULPD       Z6, Z17, Z2
@@ -6296,53 +7133,70 @@ butterfly:
 	VFNMADD231PD Z13, Z9, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, (BX)(DX*1)
-	VMOVUPD      Z5, 64(BX)(DX*1)
+	VMOVUPD      Z4, (SI)(BX*1)
+	VMOVUPD      Z5, 64(SI)(BX*1)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)(CX*2)
-	VMOVUPD      Z1, 64(BX)(CX*2)
-	ADDQ         $0x00000080, BX
-	ADDQ         $0x00000040, DI
-	DECQ         R8
+	VMOVUPD      Z0, (SI)(DX*2)
+	VMOVUPD      Z1, 64(SI)(DX*2)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000040, R8
+	DECQ         R9
 	JNZ          butterfly
-	LEAQ         (BX)(CX*4), BX
+	LEAQ         (SI)(DX*4), SI
 
 test:
-	CMPQ BX, SI
+	CMPQ SI, DI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward6AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward6AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func forward6AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward6AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	VMOVUPD      (SI), Z0
-	VMOVUPD      64(SI), Z1
-	VMOVUPD      (SI)(DX*1), Z2
-	VMOVUPD      64(SI)(DX*1), Z3
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VMOVUPD      (DI)(BX*1), Z2
+	VMOVUPD      64(DI)(BX*1), Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z3, Z1, Z5
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (SI)(CX*1), Z2
-	VMOVUPD      64(SI)(CX*1), Z3
-	VMOVUPD      (SI)(CX*4), Z6
-	VMOVUPD      64(SI)(CX*4), Z7
+	VMOVUPD      (DI)(DX*1), Z2
+	VMOVUPD      64(DI)(DX*1), Z3
+	VMOVUPD      (DI)(DX*4), Z6
+	VMOVUPD      64(DI)(DX*4), Z7
 	VADDPD       Z6, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VSUBPD       Z6, Z2, Z2
@@ -6353,10 +7207,10 @@ butterfly:
 	VFMADD231PD  Z2, Z10, Z7
 	VMULPD       Z10, Z3, Z3
 	VFNMADD231PD Z2, Z6, Z3
-	VMOVUPD      (SI)(CX*2), Z2
-	VMOVUPD      64(SI)(CX*2), Z11
-	VMOVUPD      (SI)(BX*1), Z12
-	VMOVUPD      64(SI)(BX*1), Z13
+	VMOVUPD      (DI)(DX*2), Z2
+	VMOVUPD      64(DI)(DX*2), Z11
+	VMOVUPD      (DI)(SI*1), Z12
+	VMOVUPD      64(DI)(SI*1), Z13
 	VADDPD       Z12, Z2, Z14
 	VADDPD       Z13, Z11, Z15
 	VSUBPD       Z12, Z2, Z2
@@ -6371,105 +7225,122 @@ butterfly:
 	VSUBPD       Z15, Z9, Z9
 	VADDPD       Z2, Z4, Z14
 	VADDPD       Z13, Z5, Z15
-	VMOVUPD      Z14, (SI)
-	VMOVUPD      Z15, 64(SI)
+	VMOVUPD      Z14, (DI)
+	VMOVUPD      Z15, 64(DI)
 	VFNMADD231PD Z10, Z2, Z4
 	VFNMADD231PD Z10, Z13, Z5
 	VMULPD       Z8, Z6, Z2
 	VMULPD       Z9, Z6, Z8
 	VADDPD       Z8, Z4, Z9
 	VSUBPD       Z2, Z5, Z13
-	VBROADCASTSD 16(R8), Z14
-	VBROADCASTSD 24(R8), Z15
+	VBROADCASTSD 16(R9), Z14
+	VBROADCASTSD 24(R9), Z15
 	VMULPD       Z15, Z13, Z16
 	VFMSUB231PD  Z9, Z14, Z16
 	VMULPD       Z14, Z13, Z13
 	VFMADD231PD  Z9, Z15, Z13
-	VMOVUPD      Z16, (SI)(CX*2)
-	VMOVUPD      Z13, 64(SI)(CX*2)
+	VMOVUPD      Z16, (DI)(DX*2)
+	VMOVUPD      Z13, 64(DI)(DX*2)
 	VSUBPD       Z8, Z4, Z4
 	VADDPD       Z2, Z5, Z2
-	VBROADCASTSD 48(R8), Z5
-	VBROADCASTSD 56(R8), Z8
+	VBROADCASTSD 48(R9), Z5
+	VBROADCASTSD 56(R9), Z8
 	VMULPD       Z8, Z2, Z9
 	VFMSUB231PD  Z4, Z5, Z9
 	VMULPD       Z5, Z2, Z2
 	VFMADD231PD  Z4, Z8, Z2
-	VMOVUPD      Z9, (SI)(CX*4)
-	VMOVUPD      Z2, 64(SI)(CX*4)
+	VMOVUPD      Z9, (DI)(DX*4)
+	VMOVUPD      Z2, 64(DI)(DX*4)
 	VADDPD       Z12, Z7, Z2
 	VADDPD       Z11, Z3, Z4
 	VSUBPD       Z12, Z7, Z5
 	VSUBPD       Z11, Z3, Z3
 	VADDPD       Z2, Z0, Z7
 	VADDPD       Z4, Z1, Z8
-	VBROADCASTSD (R8), Z9
-	VBROADCASTSD 8(R8), Z11
+	VBROADCASTSD (R9), Z9
+	VBROADCASTSD 8(R9), Z11
 	VMULPD       Z11, Z8, Z12
 	VFMSUB231PD  Z7, Z9, Z12
 	VMULPD       Z9, Z8, Z8
 	VFMADD231PD  Z7, Z11, Z8
-	VMOVUPD      Z12, (SI)(CX*1)
-	VMOVUPD      Z8, 64(SI)(CX*1)
+	VMOVUPD      Z12, (DI)(DX*1)
+	VMOVUPD      Z8, 64(DI)(DX*1)
 	VFNMADD231PD Z10, Z2, Z0
 	VFNMADD231PD Z10, Z4, Z1
 	VMULPD       Z5, Z6, Z2
 	VMULPD       Z3, Z6, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VBROADCASTSD 32(R8), Z6
-	VBROADCASTSD 40(R8), Z7
+	VBROADCASTSD 32(R9), Z6
+	VBROADCASTSD 40(R9), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMSUB231PD  Z4, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFMADD231PD  Z4, Z7, Z5
-	VMOVUPD      Z8, (SI)(DX*1)
-	VMOVUPD      Z5, 64(SI)(DX*1)
+	VMOVUPD      Z8, (DI)(BX*1)
+	VMOVUPD      Z5, 64(DI)(BX*1)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VBROADCASTSD 64(R8), Z2
-	VBROADCASTSD 72(R8), Z3
+	VBROADCASTSD 64(R9), Z2
+	VBROADCASTSD 72(R9), Z3
 	VMULPD       Z3, Z1, Z4
 	VFMSUB231PD  Z0, Z2, Z4
 	VMULPD       Z2, Z1, Z1
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (SI)(BX*1)
-	VMOVUPD      Z1, 64(SI)(BX*1)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000050, R8
-	DECQ         R9
+	VMOVUPD      Z4, (DI)(SI*1)
+	VMOVUPD      Z1, 64(DI)(SI*1)
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000050, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(BX*1), SI
+	LEAQ         (DI)(SI*1), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse6AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse6AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func inverse6AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse6AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	VMOVUPD      (SI), Z0
-	VMOVUPD      64(SI), Z1
-	VMOVUPD      (SI)(DX*1), Z2
-	VMOVUPD      64(SI)(DX*1), Z3
-	VBROADCASTSD 32(R8), Z4
-	VBROADCASTSD 40(R8), Z5
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VMOVUPD      (DI)(BX*1), Z2
+	VMOVUPD      64(DI)(BX*1), Z3
+	VBROADCASTSD 32(R9), Z4
+	VBROADCASTSD 40(R9), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
@@ -6478,18 +7349,18 @@ butterfly:
 	VADDPD       Z3, Z1, Z4
 	VSUBPD       Z6, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (SI)(CX*1), Z3
-	VMOVUPD      64(SI)(CX*1), Z5
-	VBROADCASTSD (R8), Z6
-	VBROADCASTSD 8(R8), Z7
+	VMOVUPD      (DI)(DX*1), Z3
+	VMOVUPD      64(DI)(DX*1), Z5
+	VBROADCASTSD (R9), Z6
+	VBROADCASTSD 8(R9), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMADD231PD  Z3, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFNMADD231PD Z3, Z7, Z5
-	VMOVUPD      (SI)(CX*4), Z3
-	VMOVUPD      64(SI)(CX*4), Z6
-	VBROADCASTSD 48(R8), Z7
-	VBROADCASTSD 56(R8), Z9
+	VMOVUPD      (DI)(DX*4), Z3
+	VMOVUPD      64(DI)(DX*4), Z6
+	VBROADCASTSD 48(R9), Z7
+	VBROADCASTSD 56(R9), Z9
 	VMULPD       Z9, Z6, Z10
 	VFMADD231PD  Z3, Z7, Z10
 	VMULPD       Z7, Z6, Z6
@@ -6504,18 +7375,18 @@ butterfly:
 	VFMADD231PD  Z8, Z10, Z9
 	VMULPD       Z10, Z5, Z5
 	VFNMADD231PD Z8, Z6, Z5
-	VMOVUPD      (SI)(CX*2), Z8
-	VMOVUPD      64(SI)(CX*2), Z11
-	VBROADCASTSD 16(R8), Z12
-	VBROADCASTSD 24(R8), Z13
+	VMOVUPD      (DI)(DX*2), Z8
+	VMOVUPD      64(DI)(DX*2), Z11
+	VBROADCASTSD 16(R9), Z12
+	VBROADCASTSD 24(R9), Z13
 	VMULPD       Z13, Z11, Z14
 	VFMADD231PD  Z8, Z12, Z14
 	VMULPD       Z12, Z11, Z11
 	VFNMADD231PD Z8, Z13, Z11
-	VMOVUPD      (SI)(BX*1), Z8
-	VMOVUPD      64(SI)(BX*1), Z12
-	VBROADCASTSD 64(R8), Z13
-	VBROADCASTSD 72(R8), Z15
+	VMOVUPD      (DI)(SI*1), Z8
+	VMOVUPD      64(DI)(SI*1), Z12
+	VBROADCASTSD 64(R9), Z13
+	VBROADCASTSD 72(R9), Z15
 	VMULPD       Z15, Z12, Z16
 	VFMADD231PD  Z8, Z13, Z16
 	VMULPD       Z13, Z12, Z12
@@ -6534,104 +7405,121 @@ butterfly:
 	VSUBPD       Z13, Z7, Z7
 	VADDPD       Z14, Z2, Z8
 	VADDPD       Z15, Z4, Z13
-	VMOVUPD      Z8, (SI)
-	VMOVUPD      Z13, 64(SI)
+	VMOVUPD      Z8, (DI)
+	VMOVUPD      Z13, 64(DI)
 	VFNMADD231PD Z10, Z14, Z2
 	VFNMADD231PD Z10, Z15, Z4
 	VMULPD       Z3, Z6, Z3
 	VMULPD       Z7, Z6, Z7
 	VADDPD       Z7, Z2, Z8
 	VSUBPD       Z3, Z4, Z13
-	VMOVUPD      Z8, (SI)(CX*4)
-	VMOVUPD      Z13, 64(SI)(CX*4)
+	VMOVUPD      Z8, (DI)(DX*4)
+	VMOVUPD      Z13, 64(DI)(DX*4)
 	VSUBPD       Z7, Z2, Z2
 	VADDPD       Z3, Z4, Z3
-	VMOVUPD      Z2, (SI)(CX*2)
-	VMOVUPD      Z3, 64(SI)(CX*2)
+	VMOVUPD      Z2, (DI)(DX*2)
+	VMOVUPD      Z3, 64(DI)(DX*2)
 	VADDPD       Z12, Z9, Z2
 	VADDPD       Z11, Z5, Z3
 	VSUBPD       Z12, Z9, Z4
 	VSUBPD       Z11, Z5, Z5
 	VADDPD       Z2, Z0, Z7
 	VADDPD       Z3, Z1, Z8
-	VMOVUPD      Z7, (SI)(BX*1)
-	VMOVUPD      Z8, 64(SI)(BX*1)
+	VMOVUPD      Z7, (DI)(SI*1)
+	VMOVUPD      Z8, 64(DI)(SI*1)
 	VFNMADD231PD Z10, Z2, Z0
 	VFNMADD231PD Z10, Z3, Z1
 	VMULPD       Z4, Z6, Z2
 	VMULPD       Z5, Z6, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, (SI)(DX*1)
-	VMOVUPD      Z5, 64(SI)(DX*1)
+	VMOVUPD      Z4, (DI)(BX*1)
+	VMOVUPD      Z5, 64(DI)(BX*1)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (SI)(CX*1)
-	VMOVUPD      Z1, 64(SI)(CX*1)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000050, R8
-	DECQ         R9
+	VMOVUPD      Z0, (DI)(DX*1)
+	VMOVUPD      Z1, 64(DI)(DX*1)
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000050, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(BX*1), SI
+	LEAQ         (DI)(SI*1), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward7AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward7AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func forward7AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward7AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	VMOVUPD      (SI), Z0
-	VMOVUPD      64(SI), Z1
-	VMOVUPD      (SI)(CX*1), Z2
-	VMOVUPD      64(SI)(CX*1), Z3
-	VMOVUPD      (SI)(DX*2), Z4
-	VMOVUPD      64(SI)(DX*2), Z5
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VMOVUPD      (DI)(DX*1), Z2
+	VMOVUPD      64(DI)(DX*1), Z3
+	VMOVUPD      (DI)(BX*2), Z4
+	VMOVUPD      64(DI)(BX*2), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      (SI)(CX*2), Z8
-	VMOVUPD      64(SI)(CX*2), Z9
-	VMOVUPD      (SI)(BX*1), Z10
-	VMOVUPD      64(SI)(BX*1), Z11
+	VMOVUPD      (DI)(DX*2), Z8
+	VMOVUPD      64(DI)(DX*2), Z9
+	VMOVUPD      (DI)(SI*1), Z10
+	VMOVUPD      64(DI)(SI*1), Z11
 	VADDPD       Z10, Z8, Z12
 	VADDPD       Z11, Z9, Z13
 	VSUBPD       Z10, Z8, Z8
 	VSUBPD       Z11, Z9, Z9
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z13, Z5, Z5
-	VMOVUPD      (SI)(DX*1), Z10
-	VMOVUPD      64(SI)(DX*1), Z11
-	VMOVUPD      (SI)(CX*4), Z14
-	VMOVUPD      64(SI)(CX*4), Z15
+	VMOVUPD      (DI)(BX*1), Z10
+	VMOVUPD      64(DI)(BX*1), Z11
+	VMOVUPD      (DI)(DX*4), Z14
+	VMOVUPD      64(DI)(DX*4), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
 	VSUBPD       Z15, Z11, Z11
 	VADDPD       Z16, Z4, Z4
 	VADDPD       Z17, Z5, Z5
-	VMOVUPD      Z4, (SI)
-	VMOVUPD      Z5, 64(SI)
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z5, 64(DI)
 	VBROADCASTSD constant6<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z4, Z6, Z5
@@ -6654,24 +7542,24 @@ butterfly:
 	VFMADD231PD  Z23, Z11, Z19
 	VADDPD       Z19, Z5, Z24
 	VSUBPD       Z18, Z14, Z25
-	VBROADCASTSD (R8), Z26
-	VBROADCASTSD 8(R8), Z27
+	VBROADCASTSD (R9), Z26
+	VBROADCASTSD 8(R9), Z27
 	VMULPD       Z27, Z25, Z28
 	VFMSUB231PD  Z24, Z26, Z28
 	VMULPD       Z26, Z25, Z25
 	VFMADD231PD  Z24, Z27, Z25
-	VMOVUPD      Z28, (SI)(CX*1)
-	VMOVUPD      Z25, 64(SI)(CX*1)
+	VMOVUPD      Z28, (DI)(DX*1)
+	VMOVUPD      Z25, 64(DI)(DX*1)
 	VSUBPD       Z19, Z5, Z5
 	VADDPD       Z18, Z14, Z14
-	VBROADCASTSD 80(R8), Z18
-	VBROADCASTSD 88(R8), Z19
+	VBROADCASTSD 80(R9), Z18
+	VBROADCASTSD 88(R9), Z19
 	VMULPD       Z19, Z14, Z24
 	VFMSUB231PD  Z5, Z18, Z24
 	VMULPD       Z18, Z14, Z14
 	VFMADD231PD  Z5, Z19, Z14
-	VMOVUPD      Z24, (SI)(DX*2)
-	VMOVUPD      Z14, 64(SI)(DX*2)
+	VMOVUPD      Z24, (DI)(BX*2)
+	VMOVUPD      Z14, 64(DI)(BX*2)
 	VMOVAPD      Z0, Z5
 	VFNMADD231PD Z20, Z6, Z5
 	VMOVAPD      Z1, Z14
@@ -6688,24 +7576,24 @@ butterfly:
 	VFNMADD231PD Z15, Z11, Z19
 	VADDPD       Z19, Z5, Z24
 	VSUBPD       Z18, Z14, Z25
-	VBROADCASTSD 16(R8), Z26
-	VBROADCASTSD 24(R8), Z27
+	VBROADCASTSD 16(R9), Z26
+	VBROADCASTSD 24(R9), Z27
 	VMULPD       Z27, Z25, Z28
 	VFMSUB231PD  Z24, Z26, Z28
 	VMULPD       Z26, Z25, Z25
 	VFMADD231PD  Z24, Z27, Z25
-	VMOVUPD      Z28, (SI)(CX*2)
-	VMOVUPD      Z25, 64(SI)(CX*2)
+	VMOVUPD      Z28, (DI)(DX*2)
+	VMOVUPD      Z25, 64(DI)(DX*2)
 	VSUBPD       Z19, Z5, Z5
 	VADDPD       Z18, Z14, Z14
-	VBROADCASTSD 64(R8), Z18
-	VBROADCASTSD 72(R8), Z19
+	VBROADCASTSD 64(R9), Z18
+	VBROADCASTSD 72(R9), Z19
 	VMULPD       Z19, Z14, Z24
 	VFMSUB231PD  Z5, Z18, Z24
 	VMULPD       Z18, Z14, Z14
 	VFMADD231PD  Z5, Z19, Z14
-	VMOVUPD      Z24, (SI)(BX*1)
-	VMOVUPD      Z14, 64(SI)(BX*1)
+	VMOVUPD      Z24, (DI)(SI*1)
+	VMOVUPD      Z14, 64(DI)(SI*1)
 	VFNMADD231PD Z22, Z6, Z0
 	VFNMADD231PD Z22, Z7, Z1
 	VMULPD       Z2, Z23, Z2
@@ -6720,68 +7608,85 @@ butterfly:
 	VFMADD231PD  Z21, Z11, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VBROADCASTSD 32(R8), Z6
-	VBROADCASTSD 40(R8), Z7
+	VBROADCASTSD 32(R9), Z6
+	VBROADCASTSD 40(R9), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMSUB231PD  Z4, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFMADD231PD  Z4, Z7, Z5
-	VMOVUPD      Z8, (SI)(DX*1)
-	VMOVUPD      Z5, 64(SI)(DX*1)
+	VMOVUPD      Z8, (DI)(BX*1)
+	VMOVUPD      Z5, 64(DI)(BX*1)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VBROADCASTSD 48(R8), Z2
-	VBROADCASTSD 56(R8), Z3
+	VBROADCASTSD 48(R9), Z2
+	VBROADCASTSD 56(R9), Z3
 	VMULPD       Z3, Z1, Z4
 	VFMSUB231PD  Z0, Z2, Z4
 	VMULPD       Z2, Z1, Z1
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (SI)(CX*4)
-	VMOVUPD      Z1, 64(SI)(CX*4)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000060, R8
-	DECQ         R9
+	VMOVUPD      Z4, (DI)(DX*4)
+	VMOVUPD      Z1, 64(DI)(DX*4)
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000060, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(DX*2), SI
+	LEAQ         (DI)(BX*2), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse7AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse7AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), SI
-	MOVQ   x_len+8(FP), DI
-	LEAQ   (SI)(DI*8), DI
+// func inverse7AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse7AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), DI
+	MOVQ   x_len+8(FP), R8
+	LEAQ   (DI)(R8*8), R8
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R8
-	MOVQ AX, R9
+	MOVQ twiddles_base+24(FP), R9
+	MOVQ CX, R10
 
 butterfly:
-	VMOVUPD      (SI), Z0
-	VMOVUPD      64(SI), Z1
-	VMOVUPD      (SI)(CX*1), Z2
-	VMOVUPD      64(SI)(CX*1), Z3
-	VBROADCASTSD (R8), Z4
-	VBROADCASTSD 8(R8), Z5
+	MOVQ       (AX), R11
+	TESTQ      R11, R11
+	JZ         fetched
+	MOVQ       (AX)(R11*8), R12
+	PREFETCHT1 (R12)
+	PREFETCHT1 64(R12)
+	PREFETCHT1 128(R12)
+	PREFETCHT1 192(R12)
+	PREFETCHT1 256(R12)
+	PREFETCHT1 320(R12)
+	PREFETCHT1 384(R12)
+	PREFETCHT1 448(R12)
+	DECQ       R11
+	MOVQ       R11, (AX)
+
+fetched:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VMOVUPD      (DI)(DX*1), Z2
+	VMOVUPD      64(DI)(DX*1), Z3
+	VBROADCASTSD (R9), Z4
+	VBROADCASTSD 8(R9), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
 	VFNMADD231PD Z2, Z5, Z3
-	VMOVUPD      (SI)(DX*2), Z2
-	VMOVUPD      64(SI)(DX*2), Z4
-	VBROADCASTSD 80(R8), Z5
-	VBROADCASTSD 88(R8), Z7
+	VMOVUPD      (DI)(BX*2), Z2
+	VMOVUPD      64(DI)(BX*2), Z4
+	VBROADCASTSD 80(R9), Z5
+	VBROADCASTSD 88(R9), Z7
 	VMULPD       Z7, Z4, Z8
 	VFMADD231PD  Z2, Z5, Z8
 	VMULPD       Z5, Z4, Z4
@@ -6792,18 +7697,18 @@ butterfly:
 	VSUBPD       Z4, Z3, Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z5, Z1, Z7
-	VMOVUPD      (SI)(CX*2), Z8
-	VMOVUPD      64(SI)(CX*2), Z9
-	VBROADCASTSD 16(R8), Z10
-	VBROADCASTSD 24(R8), Z11
+	VMOVUPD      (DI)(DX*2), Z8
+	VMOVUPD      64(DI)(DX*2), Z9
+	VBROADCASTSD 16(R9), Z10
+	VBROADCASTSD 24(R9), Z11
 	VMULPD       Z11, Z9, Z12
 	VFMADD231PD  Z8, Z10, Z12
 	VMULPD       Z10, Z9, Z9
 	VFNMADD231PD Z8, Z11, Z9
-	VMOVUPD      (SI)(BX*1), Z8
-	VMOVUPD      64(SI)(BX*1), Z10
-	VBROADCASTSD 64(R8), Z11
-	VBROADCASTSD 72(R8), Z13
+	VMOVUPD      (DI)(SI*1), Z8
+	VMOVUPD      64(DI)(SI*1), Z10
+	VBROADCASTSD 64(R9), Z11
+	VBROADCASTSD 72(R9), Z13
 	VMULPD       Z13, Z10, Z14
 	VFMADD231PD  Z8, Z11, Z14
 	VMULPD       Z11, Z10, Z10
@@ -6814,18 +7719,18 @@ butterfly:
 	VSUBPD       Z10, Z9, Z9
 	VADDPD       Z8, Z4, Z4
 	VADDPD       Z11, Z7, Z7
-	VMOVUPD      (SI)(DX*1), Z10
-	VMOVUPD      64(SI)(DX*1), Z13
-	VBROADCASTSD 32(R8), Z14
-	VBROADCASTSD 40(R8), Z15
+	VMOVUPD      (DI)(BX*1), Z10
+	VMOVUPD      64(DI)(BX*1), Z13
+	VBROADCASTSD 32(R9), Z14
+	VBROADCASTSD 40(R9), Z15
 	VMULPD       Z15, Z13, Z16
 	VFMADD231PD  Z10, Z14, Z16
 	VMULPD       Z14, Z13, Z13
 	VFNMADD231PD Z10, Z15, Z13
-	VMOVUPD      (SI)(CX*4), Z10
-	VMOVUPD      64(SI)(CX*4), Z14
-	VBROADCASTSD 48(R8), Z15
-	VBROADCASTSD 56(R8), Z17
+	VMOVUPD      (DI)(DX*4), Z10
+	VMOVUPD      64(DI)(DX*4), Z14
+	VBROADCASTSD 48(R9), Z15
+	VBROADCASTSD 56(R9), Z17
 	VMULPD       Z17, Z14, Z18
 	VFMADD231PD  Z10, Z15, Z18
 	VMULPD       Z15, Z14, Z14
@@ -6836,8 +7741,8 @@ butterfly:
 	VSUBPD       Z14, Z13, Z13
 	VADDPD       Z10, Z4, Z4
 	VADDPD       Z15, Z7, Z7
-	VMOVUPD      Z4, (SI)
-	VMOVUPD      Z7, 64(SI)
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z7, 64(DI)
 	VBROADCASTSD constant6<>+0(SB), Z4
 	VMOVAPD      Z0, Z7
 	VFMADD231PD  Z4, Z2, Z7
@@ -6860,12 +7765,12 @@ butterfly:
 	VFMADD231PD  Z23, Z13, Z19
 	VADDPD       Z19, Z7, Z24
 	VSUBPD       Z18, Z14, Z25
-	VMOVUPD      Z24, (SI)(DX*2)
-	VMOVUPD      Z25, 64(SI)(DX*2)
+	VMOVUPD      Z24, (DI)(BX*2)
+	VMOVUPD      Z25, 64(DI)(BX*2)
 	VSUBPD       Z19, Z7, Z7
 	VADDPD       Z18, Z14, Z14
-	VMOVUPD      Z7, (SI)(CX*1)
-	VMOVUPD      Z14, 64(SI)(CX*1)
+	VMOVUPD      Z7, (DI)(DX*1)
+	VMOVUPD      Z14, 64(DI)(DX*1)
 	VMOVAPD      Z0, Z7
 	VFNMADD231PD Z20, Z2, Z7
 	VMOVAPD      Z1, Z14
@@ -6882,12 +7787,12 @@ butterfly:
 	VFNMADD231PD Z17, Z13, Z19
 	VADDPD       Z19, Z7, Z24
 	VSUBPD       Z18, Z14, Z25
-	VMOVUPD      Z24, (SI)(BX*1)
-	VMOVUPD      Z25, 64(SI)(BX*1)
+	VMOVUPD      Z24, (DI)(SI*1)
+	VMOVUPD      Z25, 64(DI)(SI*1)
 	VSUBPD       Z19, Z7, Z7
 	VADDPD       Z18, Z14, Z14
-	VMOVUPD      Z7, (SI)(CX*2)
-	VMOVUPD      Z14, 64(SI)(CX*2)
+	VMOVUPD      Z7, (DI)(DX*2)
+	VMOVUPD      Z14, 64(DI)(DX*2)
 	VFNMADD231PD Z22, Z2, Z0
 	VFNMADD231PD Z22, Z5, Z1
 	VMULPD       Z6, Z23, Z2
@@ -6902,54 +7807,84 @@ butterfly:
 	VFMADD231PD  Z21, Z13, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, (SI)(CX*4)
-	VMOVUPD      Z5, 64(SI)(CX*4)
+	VMOVUPD      Z4, (DI)(DX*4)
+	VMOVUPD      Z5, 64(DI)(DX*4)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (SI)(DX*1)
-	VMOVUPD      Z1, 64(SI)(DX*1)
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x00000060, R8
-	DECQ         R9
+	VMOVUPD      Z0, (DI)(BX*1)
+	VMOVUPD      Z1, 64(DI)(BX*1)
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000060, R9
+	DECQ         R10
 	JNZ          butterfly
-	LEAQ         (SI)(DX*2), SI
+	LEAQ         (DI)(BX*2), DI
 
 test:
-	CMPQ SI, DI
+	CMPQ DI, R8
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward8AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward8AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func forward8AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward8AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
-	VMOVUPD      (DI)(CX*4), Z2
-	VMOVUPD      64(DI)(CX*4), Z3
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	VMOVUPD      (R8), Z0
+	VMOVUPD      64(R8), Z1
+	VMOVUPD      (R8)(DX*4), Z2
+	VMOVUPD      64(R8)(DX*4), Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z3, Z1, Z5
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (DI)(CX*2), Z2
-	VMOVUPD      64(DI)(CX*2), Z3
-	VMOVUPD      (DI)(DX*2), Z6
-	VMOVUPD      64(DI)(DX*2), Z7
+	VMOVUPD      (R8)(DX*2), Z2
+	VMOVUPD      64(R8)(DX*2), Z3
+	VMOVUPD      (R8)(BX*2), Z6
+	VMOVUPD      64(R8)(BX*2), Z7
 	VADDPD       Z6, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VSUBPD       Z6, Z2, Z2
@@ -6962,18 +7897,18 @@ butterfly:
 	VSUBPD       Z2, Z1, Z9
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      (DI)(CX*1), Z2
-	VMOVUPD      64(DI)(CX*1), Z3
-	VMOVUPD      (DI)(BX*1), Z10
-	VMOVUPD      64(DI)(BX*1), Z11
+	VMOVUPD      (R8)(DX*1), Z2
+	VMOVUPD      64(R8)(DX*1), Z3
+	VMOVUPD      (R8)(SI*1), Z10
+	VMOVUPD      64(R8)(SI*1), Z11
 	VADDPD       Z10, Z2, Z12
 	VADDPD       Z11, Z3, Z13
 	VSUBPD       Z10, Z2, Z2
 	VSUBPD       Z11, Z3, Z3
-	VMOVUPD      (DI)(DX*1), Z10
-	VMOVUPD      64(DI)(DX*1), Z11
-	VMOVUPD      (DI)(SI*1), Z14
-	VMOVUPD      64(DI)(SI*1), Z15
+	VMOVUPD      (R8)(BX*1), Z10
+	VMOVUPD      64(R8)(BX*1), Z11
+	VMOVUPD      (R8)(DI*1), Z14
+	VMOVUPD      64(R8)(DI*1), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
@@ -6997,114 +7932,144 @@ butterfly:
 	VFNMSUB231PD Z2, Z18, Z3
 	VADDPD       Z14, Z6, Z2
 	VADDPD       Z15, Z7, Z11
-	VMOVUPD      Z2, (DI)
-	VMOVUPD      Z11, 64(DI)
+	VMOVUPD      Z2, (R8)
+	VMOVUPD      Z11, 64(R8)
 	VSUBPD       Z14, Z6, Z2
 	VSUBPD       Z15, Z7, Z6
-	VBROADCASTSD 48(R9), Z7
-	VBROADCASTSD 56(R9), Z11
+	VBROADCASTSD 48(R10), Z7
+	VBROADCASTSD 56(R10), Z11
 	VMULPD       Z11, Z6, Z14
 	VFMSUB231PD  Z2, Z7, Z14
 	VMULPD       Z7, Z6, Z6
 	VFMADD231PD  Z2, Z11, Z6
-	VMOVUPD      Z14, (DI)(CX*4)
-	VMOVUPD      Z6, 64(DI)(CX*4)
+	VMOVUPD      Z14, (R8)(DX*4)
+	VMOVUPD      Z6, 64(R8)(DX*4)
 	VADDPD       Z19, Z8, Z2
 	VADDPD       Z17, Z9, Z6
-	VBROADCASTSD (R9), Z7
-	VBROADCASTSD 8(R9), Z11
+	VBROADCASTSD (R10), Z7
+	VBROADCASTSD 8(R10), Z11
 	VMULPD       Z11, Z6, Z14
 	VFMSUB231PD  Z2, Z7, Z14
 	VMULPD       Z7, Z6, Z6
 	VFMADD231PD  Z2, Z11, Z6
-	VMOVUPD      Z14, (DI)(CX*1)
-	VMOVUPD      Z6, 64(DI)(CX*1)
+	VMOVUPD      Z14, (R8)(DX*1)
+	VMOVUPD      Z6, 64(R8)(DX*1)
 	VSUBPD       Z19, Z8, Z2
 	VSUBPD       Z17, Z9, Z6
-	VBROADCASTSD 64(R9), Z7
-	VBROADCASTSD 72(R9), Z8
+	VBROADCASTSD 64(R10), Z7
+	VBROADCASTSD 72(R10), Z8
 	VMULPD       Z8, Z6, Z9
 	VFMSUB231PD  Z2, Z7, Z9
 	VMULPD       Z7, Z6, Z6
 	VFMADD231PD  Z2, Z8, Z6
-	VMOVUPD      Z9, (DI)(BX*1)
-	VMOVUPD      Z6, 64(DI)(BX*1)
+	VMOVUPD      Z9, (R8)(SI*1)
+	VMOVUPD      Z6, 64(R8)(SI*1)
 	VADDPD       Z13, Z4, Z2
 	VSUBPD       Z12, Z5, Z6
-	VBROADCASTSD 16(R9), Z7
-	VBROADCASTSD 24(R9), Z8
+	VBROADCASTSD 16(R10), Z7
+	VBROADCASTSD 24(R10), Z8
 	VMULPD       Z8, Z6, Z9
 	VFMSUB231PD  Z2, Z7, Z9
 	VMULPD       Z7, Z6, Z6
 	VFMADD231PD  Z2, Z8, Z6
-	VMOVUPD      Z9, (DI)(CX*2)
-	VMOVUPD      Z6, 64(DI)(CX*2)
+	VMOVUPD      Z9, (R8)(DX*2)
+	VMOVUPD      Z6, 64(R8)(DX*2)
 	VSUBPD       Z13, Z4, Z2
 	VADDPD       Z12, Z5, Z4
-	VBROADCASTSD 80(R9), Z5
-	VBROADCASTSD 88(R9), Z6
+	VBROADCASTSD 80(R10), Z5
+	VBROADCASTSD 88(R10), Z6
 	VMULPD       Z6, Z4, Z7
 	VFMSUB231PD  Z2, Z5, Z7
 	VMULPD       Z5, Z4, Z4
 	VFMADD231PD  Z2, Z6, Z4
-	VMOVUPD      Z7, (DI)(DX*2)
-	VMOVUPD      Z4, 64(DI)(DX*2)
+	VMOVUPD      Z7, (R8)(BX*2)
+	VMOVUPD      Z4, 64(R8)(BX*2)
 	VADDPD       Z10, Z0, Z2
 	VADDPD       Z3, Z1, Z4
-	VBROADCASTSD 32(R9), Z5
-	VBROADCASTSD 40(R9), Z6
+	VBROADCASTSD 32(R10), Z5
+	VBROADCASTSD 40(R10), Z6
 	VMULPD       Z6, Z4, Z7
 	VFMSUB231PD  Z2, Z5, Z7
 	VMULPD       Z5, Z4, Z4
 	VFMADD231PD  Z2, Z6, Z4
-	VMOVUPD      Z7, (DI)(DX*1)
-	VMOVUPD      Z4, 64(DI)(DX*1)
+	VMOVUPD      Z7, (R8)(BX*1)
+	VMOVUPD      Z4, 64(R8)(BX*1)
 	VSUBPD       Z10, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VBROADCASTSD 96(R9), Z2
-	VBROADCASTSD 104(R9), Z3
+	VBROADCASTSD 96(R10), Z2
+	VBROADCASTSD 104(R10), Z3
 	VMULPD       Z3, Z1, Z4
 	VFMSUB231PD  Z0, Z2, Z4
 	VMULPD       Z2, Z1, Z1
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (DI)(SI*1)
-	VMOVUPD      Z1, 64(DI)(SI*1)
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000070, R9
-	DECQ         R10
+	VMOVUPD      Z4, (R8)(DI*1)
+	VMOVUPD      Z1, 64(R8)(DI*1)
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000070, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(SI*1), DI
+	LEAQ         (R8)(DI*1), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse8AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse8AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func inverse8AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse8AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
-	VMOVUPD      (DI)(CX*4), Z2
-	VMOVUPD      64(DI)(CX*4), Z3
-	VBROADCASTSD 48(R9), Z4
-	VBROADCASTSD 56(R9), Z5
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	VMOVUPD      (R8), Z0
+	VMOVUPD      64(R8), Z1
+	VMOVUPD      (R8)(DX*4), Z2
+	VMOVUPD      64(R8)(DX*4), Z3
+	VBROADCASTSD 48(R10), Z4
+	VBROADCASTSD 56(R10), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
@@ -7113,18 +8078,18 @@ butterfly:
 	VADDPD       Z3, Z1, Z4
 	VSUBPD       Z6, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (DI)(CX*2), Z3
-	VMOVUPD      64(DI)(CX*2), Z5
-	VBROADCASTSD 16(R9), Z6
-	VBROADCASTSD 24(R9), Z7
+	VMOVUPD      (R8)(DX*2), Z3
+	VMOVUPD      64(R8)(DX*2), Z5
+	VBROADCASTSD 16(R10), Z6
+	VBROADCASTSD 24(R10), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMADD231PD  Z3, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFNMADD231PD Z3, Z7, Z5
-	VMOVUPD      (DI)(DX*2), Z3
-	VMOVUPD      64(DI)(DX*2), Z6
-	VBROADCASTSD 80(R9), Z7
-	VBROADCASTSD 88(R9), Z9
+	VMOVUPD      (R8)(BX*2), Z3
+	VMOVUPD      64(R8)(BX*2), Z6
+	VBROADCASTSD 80(R10), Z7
+	VBROADCASTSD 88(R10), Z9
 	VMULPD       Z9, Z6, Z10
 	VFMADD231PD  Z3, Z7, Z10
 	VMULPD       Z7, Z6, Z6
@@ -7141,18 +8106,18 @@ butterfly:
 	VSUBPD       Z8, Z1, Z7
 	VSUBPD       Z5, Z0, Z0
 	VADDPD       Z8, Z1, Z1
-	VMOVUPD      (DI)(CX*1), Z5
-	VMOVUPD      64(DI)(CX*1), Z8
-	VBROADCASTSD (R9), Z10
-	VBROADCASTSD 8(R9), Z11
+	VMOVUPD      (R8)(DX*1), Z5
+	VMOVUPD      64(R8)(DX*1), Z8
+	VBROADCASTSD (R10), Z10
+	VBROADCASTSD 8(R10), Z11
 	VMULPD       Z11, Z8, Z12
 	VFMADD231PD  Z5, Z10, Z12
 	VMULPD       Z10, Z8, Z8
 	VFNMADD231PD Z5, Z11, Z8
-	VMOVUPD      (DI)(BX*1), Z5
-	VMOVUPD      64(DI)(BX*1), Z10
-	VBROADCASTSD 64(R9), Z11
-	VBROADCASTSD 72(R9), Z13
+	VMOVUPD      (R8)(SI*1), Z5
+	VMOVUPD      64(R8)(SI*1), Z10
+	VBROADCASTSD 64(R10), Z11
+	VBROADCASTSD 72(R10), Z13
 	VMULPD       Z13, Z10, Z14
 	VFMADD231PD  Z5, Z11, Z14
 	VMULPD       Z11, Z10, Z10
@@ -7161,18 +8126,18 @@ butterfly:
 	VADDPD       Z10, Z8, Z11
 	VSUBPD       Z14, Z12, Z12
 	VSUBPD       Z10, Z8, Z8
-	VMOVUPD      (DI)(DX*1), Z10
-	VMOVUPD      64(DI)(DX*1), Z13
-	VBROADCASTSD 32(R9), Z14
-	VBROADCASTSD 40(R9), Z15
+	VMOVUPD      (R8)(BX*1), Z10
+	VMOVUPD      64(R8)(BX*1), Z13
+	VBROADCASTSD 32(R10), Z14
+	VBROADCASTSD 40(R10), Z15
 	VMULPD       Z15, Z13, Z16
 	VFMADD231PD  Z10, Z14, Z16
 	VMULPD       Z14, Z13, Z13
 	VFNMADD231PD Z10, Z15, Z13
-	VMOVUPD      (DI)(SI*1), Z10
-	VMOVUPD      64(DI)(SI*1), Z14
-	VBROADCASTSD 96(R9), Z15
-	VBROADCASTSD 104(R9), Z17
+	VMOVUPD      (R8)(DI*1), Z10
+	VMOVUPD      64(R8)(DI*1), Z14
+	VBROADCASTSD 96(R10), Z15
+	VBROADCASTSD 104(R10), Z17
 	VMULPD       Z17, Z14, Z18
 	VFMADD231PD  Z10, Z15, Z18
 	VMULPD       Z15, Z14, Z14
@@ -7200,73 +8165,103 @@ butterfly:
 	VFNMSUB231PD Z11, Z18, Z8
 	VADDPD       Z14, Z6, Z11
 	VADDPD       Z17, Z9, Z13
-	VMOVUPD      Z11, (DI)
-	VMOVUPD      Z13, 64(DI)
+	VMOVUPD      Z11, (R8)
+	VMOVUPD      Z13, 64(R8)
 	VSUBPD       Z14, Z6, Z6
 	VSUBPD       Z17, Z9, Z9
-	VMOVUPD      Z6, (DI)(CX*4)
-	VMOVUPD      Z9, 64(DI)(CX*4)
+	VMOVUPD      Z6, (R8)(DX*4)
+	VMOVUPD      Z9, 64(R8)(DX*4)
 	VADDPD       Z19, Z4, Z6
 	VADDPD       Z15, Z7, Z9
-	VMOVUPD      Z6, (DI)(SI*1)
-	VMOVUPD      Z9, 64(DI)(SI*1)
+	VMOVUPD      Z6, (R8)(DI*1)
+	VMOVUPD      Z9, 64(R8)(DI*1)
 	VSUBPD       Z19, Z4, Z4
 	VSUBPD       Z15, Z7, Z6
-	VMOVUPD      Z4, (DI)(DX*1)
-	VMOVUPD      Z6, 64(DI)(DX*1)
+	VMOVUPD      Z4, (R8)(BX*1)
+	VMOVUPD      Z6, 64(R8)(BX*1)
 	VADDPD       Z10, Z2, Z4
 	VSUBPD       Z5, Z3, Z6
-	VMOVUPD      Z4, (DI)(DX*2)
-	VMOVUPD      Z6, 64(DI)(DX*2)
+	VMOVUPD      Z4, (R8)(BX*2)
+	VMOVUPD      Z6, 64(R8)(BX*2)
 	VSUBPD       Z10, Z2, Z2
 	VADDPD       Z5, Z3, Z3
-	VMOVUPD      Z2, (DI)(CX*2)
-	VMOVUPD      Z3, 64(DI)(CX*2)
+	VMOVUPD      Z2, (R8)(DX*2)
+	VMOVUPD      Z3, 64(R8)(DX*2)
 	VADDPD       Z12, Z0, Z2
 	VADDPD       Z8, Z1, Z3
-	VMOVUPD      Z2, (DI)(BX*1)
-	VMOVUPD      Z3, 64(DI)(BX*1)
+	VMOVUPD      Z2, (R8)(SI*1)
+	VMOVUPD      Z3, 64(R8)(SI*1)
 	VSUBPD       Z12, Z0, Z0
 	VSUBPD       Z8, Z1, Z1
-	VMOVUPD      Z0, (DI)(CX*1)
-	VMOVUPD      Z1, 64(DI)(CX*1)
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000070, R9
-	DECQ         R10
+	VMOVUPD      Z0, (R8)(DX*1)
+	VMOVUPD      Z1, 64(R8)(DX*1)
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000070, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(SI*1), DI
+	LEAQ         (R8)(DI*1), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
 
-// func forward9AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·forward9AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	IMUL3Q $0x00000009, CX, DI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func forward9AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward9AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	IMUL3Q $0x00000009, DX, R8
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
-	VMOVUPD      (DI)(DX*1), Z2
-	VMOVUPD      64(DI)(DX*1), Z3
-	VMOVUPD      (DI)(DX*2), Z4
-	VMOVUPD      64(DI)(DX*2), Z5
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	VMOVUPD      (R8), Z0
+	VMOVUPD      64(R8), Z1
+	VMOVUPD      (R8)(BX*1), Z2
+	VMOVUPD      64(R8)(BX*1), Z3
+	VMOVUPD      (R8)(BX*2), Z4
+	VMOVUPD      64(R8)(BX*2), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
@@ -7283,12 +8278,12 @@ butterfly:
 	VSUBPD       Z2, Z1, Z9
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      (DI)(CX*1), Z2
-	VMOVUPD      64(DI)(CX*1), Z3
-	VMOVUPD      (DI)(CX*4), Z10
-	VMOVUPD      64(DI)(CX*4), Z11
-	VMOVUPD      (DI)(SI*1), Z12
-	VMOVUPD      64(DI)(SI*1), Z13
+	VMOVUPD      (R8)(DX*1), Z2
+	VMOVUPD      64(R8)(DX*1), Z3
+	VMOVUPD      (R8)(DX*4), Z10
+	VMOVUPD      64(R8)(DX*4), Z11
+	VMOVUPD      (R8)(DI*1), Z12
+	VMOVUPD      64(R8)(DI*1), Z13
 	VADDPD       Z12, Z10, Z14
 	VADDPD       Z13, Z11, Z15
 	VSUBPD       Z12, Z10, Z10
@@ -7315,12 +8310,12 @@ butterfly:
 	VFMADD231PD  Z2, Z14, Z11
 	VMULPD       Z14, Z3, Z3
 	VFNMADD231PD Z2, Z10, Z3
-	VMOVUPD      (DI)(CX*2), Z2
-	VMOVUPD      64(DI)(CX*2), Z16
-	VMOVUPD      (DI)(BX*1), Z18
-	VMOVUPD      64(DI)(BX*1), Z19
-	VMOVUPD      (DI)(CX*8), Z20
-	VMOVUPD      64(DI)(CX*8), Z21
+	VMOVUPD      (R8)(DX*2), Z2
+	VMOVUPD      64(R8)(DX*2), Z16
+	VMOVUPD      (R8)(SI*1), Z18
+	VMOVUPD      64(R8)(SI*1), Z19
+	VMOVUPD      (R8)(DX*8), Z20
+	VMOVUPD      64(R8)(DX*8), Z21
 	VADDPD       Z20, Z18, Z22
 	VADDPD       Z21, Z19, Z23
 	VSUBPD       Z20, Z18, Z18
@@ -7351,153 +8346,183 @@ butterfly:
 	VSUBPD       Z21, Z13, Z13
 	VADDPD       Z2, Z4, Z19
 	VADDPD       Z16, Z5, Z20
-	VMOVUPD      Z19, (DI)
-	VMOVUPD      Z20, 64(DI)
+	VMOVUPD      Z19, (R8)
+	VMOVUPD      Z20, 64(R8)
 	VFNMADD231PD Z8, Z2, Z4
 	VFNMADD231PD Z8, Z16, Z5
 	VMULPD       Z12, Z6, Z2
 	VMULPD       Z13, Z6, Z12
 	VADDPD       Z12, Z4, Z13
 	VSUBPD       Z2, Z5, Z16
-	VBROADCASTSD 32(R9), Z19
-	VBROADCASTSD 40(R9), Z20
+	VBROADCASTSD 32(R10), Z19
+	VBROADCASTSD 40(R10), Z20
 	VMULPD       Z20, Z16, Z21
 	VFMSUB231PD  Z13, Z19, Z21
 	VMULPD       Z19, Z16, Z16
 	VFMADD231PD  Z13, Z20, Z16
-	VMOVUPD      Z21, (DI)(DX*1)
-	VMOVUPD      Z16, 64(DI)(DX*1)
+	VMOVUPD      Z21, (R8)(BX*1)
+	VMOVUPD      Z16, 64(R8)(BX*1)
 	VSUBPD       Z12, Z4, Z4
 	VADDPD       Z2, Z5, Z2
-	VBROADCASTSD 80(R9), Z5
-	VBROADCASTSD 88(R9), Z12
+	VBROADCASTSD 80(R10), Z5
+	VBROADCASTSD 88(R10), Z12
 	VMULPD       Z12, Z2, Z13
 	VFMSUB231PD  Z4, Z5, Z13
 	VMULPD       Z5, Z2, Z2
 	VFMADD231PD  Z4, Z12, Z2
-	VMOVUPD      Z13, (DI)(DX*2)
-	VMOVUPD      Z2, 64(DI)(DX*2)
+	VMOVUPD      Z13, (R8)(BX*2)
+	VMOVUPD      Z2, 64(R8)(BX*2)
 	VADDPD       Z24, Z17, Z2
 	VADDPD       Z14, Z15, Z4
 	VSUBPD       Z24, Z17, Z5
 	VSUBPD       Z14, Z15, Z12
 	VADDPD       Z2, Z7, Z13
 	VADDPD       Z4, Z9, Z14
-	VBROADCASTSD (R9), Z15
-	VBROADCASTSD 8(R9), Z16
+	VBROADCASTSD (R10), Z15
+	VBROADCASTSD 8(R10), Z16
 	VMULPD       Z16, Z14, Z17
 	VFMSUB231PD  Z13, Z15, Z17
 	VMULPD       Z15, Z14, Z14
 	VFMADD231PD  Z13, Z16, Z14
-	VMOVUPD      Z17, (DI)(CX*1)
-	VMOVUPD      Z14, 64(DI)(CX*1)
+	VMOVUPD      Z17, (R8)(DX*1)
+	VMOVUPD      Z14, 64(R8)(DX*1)
 	VFNMADD231PD Z8, Z2, Z7
 	VFNMADD231PD Z8, Z4, Z9
 	VMULPD       Z5, Z6, Z2
 	VMULPD       Z12, Z6, Z4
 	VADDPD       Z4, Z7, Z5
 	VSUBPD       Z2, Z9, Z12
-	VBROADCASTSD 48(R9), Z13
-	VBROADCASTSD 56(R9), Z14
+	VBROADCASTSD 48(R10), Z13
+	VBROADCASTSD 56(R10), Z14
 	VMULPD       Z14, Z12, Z15
 	VFMSUB231PD  Z5, Z13, Z15
 	VMULPD       Z13, Z12, Z12
 	VFMADD231PD  Z5, Z14, Z12
-	VMOVUPD      Z15, (DI)(CX*4)
-	VMOVUPD      Z12, 64(DI)(CX*4)
+	VMOVUPD      Z15, (R8)(DX*4)
+	VMOVUPD      Z12, 64(R8)(DX*4)
 	VSUBPD       Z4, Z7, Z4
 	VADDPD       Z2, Z9, Z2
-	VBROADCASTSD 96(R9), Z5
-	VBROADCASTSD 104(R9), Z7
+	VBROADCASTSD 96(R10), Z5
+	VBROADCASTSD 104(R10), Z7
 	VMULPD       Z7, Z2, Z9
 	VFMSUB231PD  Z4, Z5, Z9
 	VMULPD       Z5, Z2, Z2
 	VFMADD231PD  Z4, Z7, Z2
-	VMOVUPD      Z9, (DI)(SI*1)
-	VMOVUPD      Z2, 64(DI)(SI*1)
+	VMOVUPD      Z9, (R8)(DI*1)
+	VMOVUPD      Z2, 64(R8)(DI*1)
 	VADDPD       Z18, Z11, Z2
 	VADDPD       Z10, Z3, Z4
 	VSUBPD       Z18, Z11, Z5
 	VSUBPD       Z10, Z3, Z3
 	VADDPD       Z2, Z0, Z7
 	VADDPD       Z4, Z1, Z9
-	VBROADCASTSD 16(R9), Z10
-	VBROADCASTSD 24(R9), Z11
+	VBROADCASTSD 16(R10), Z10
+	VBROADCASTSD 24(R10), Z11
 	VMULPD       Z11, Z9, Z12
 	VFMSUB231PD  Z7, Z10, Z12
 	VMULPD       Z10, Z9, Z9
 	VFMADD231PD  Z7, Z11, Z9
-	VMOVUPD      Z12, (DI)(CX*2)
-	VMOVUPD      Z9, 64(DI)(CX*2)
+	VMOVUPD      Z12, (R8)(DX*2)
+	VMOVUPD      Z9, 64(R8)(DX*2)
 	VFNMADD231PD Z8, Z2, Z0
 	VFNMADD231PD Z8, Z4, Z1
 	VMULPD       Z5, Z6, Z2
 	VMULPD       Z3, Z6, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VBROADCASTSD 64(R9), Z6
-	VBROADCASTSD 72(R9), Z7
+	VBROADCASTSD 64(R10), Z6
+	VBROADCASTSD 72(R10), Z7
 	VMULPD       Z7, Z5, Z8
 	VFMSUB231PD  Z4, Z6, Z8
 	VMULPD       Z6, Z5, Z5
 	VFMADD231PD  Z4, Z7, Z5
-	VMOVUPD      Z8, (DI)(BX*1)
-	VMOVUPD      Z5, 64(DI)(BX*1)
+	VMOVUPD      Z8, (R8)(SI*1)
+	VMOVUPD      Z5, 64(R8)(SI*1)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VBROADCASTSD 112(R9), Z2
-	VBROADCASTSD 120(R9), Z3
+	VBROADCASTSD 112(R10), Z2
+	VBROADCASTSD 120(R10), Z3
 	VMULPD       Z3, Z1, Z4
 	VFMSUB231PD  Z0, Z2, Z4
 	VMULPD       Z2, Z1, Z1
 	VFMADD231PD  Z0, Z3, Z1
-	VMOVUPD      Z4, (DI)(CX*8)
-	VMOVUPD      Z1, 64(DI)(CX*8)
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000080, R9
-	DECQ         R10
+	VMOVUPD      Z4, (R8)(DX*8)
+	VMOVUPD      Z1, 64(R8)(DX*8)
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000080, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(CX*8), DI
+	LEAQ         (R8)(DX*8), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
 
-// func inverse9AVX512(x []float64, twiddles []float64, span int)
-// Requires: AVX, AVX512F
-TEXT ·inverse9AVX512(SB), $0-56
-	MOVQ   span+48(FP), AX
-	IMUL3Q $0x00000080, AX, CX
-	IMUL3Q $0x00000003, CX, DX
-	IMUL3Q $0x00000005, CX, BX
-	IMUL3Q $0x00000007, CX, SI
-	IMUL3Q $0x00000009, CX, DI
-	MOVQ   x_base+0(FP), DI
-	MOVQ   x_len+8(FP), R8
-	LEAQ   (DI)(R8*8), R8
+// func inverse9AVX512(x []float64, twiddles []float64, span int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·inverse9AVX512(SB), $0-80
+	MOVQ   queue_base+56(FP), AX
+	MOVQ   span+48(FP), CX
+	IMUL3Q $0x00000080, CX, DX
+	IMUL3Q $0x00000003, DX, BX
+	IMUL3Q $0x00000005, DX, SI
+	IMUL3Q $0x00000007, DX, DI
+	IMUL3Q $0x00000009, DX, R8
+	MOVQ   x_base+0(FP), R8
+	MOVQ   x_len+8(FP), R9
+	LEAQ   (R8)(R9*8), R9
 	JMP    test
 
 next:
-	MOVQ twiddles_base+24(FP), R9
-	MOVQ AX, R10
+	MOVQ twiddles_base+24(FP), R10
+	MOVQ CX, R11
 
 butterfly:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
-	VMOVUPD      (DI)(DX*1), Z2
-	VMOVUPD      64(DI)(DX*1), Z3
-	VBROADCASTSD 32(R9), Z4
-	VBROADCASTSD 40(R9), Z5
+	MOVQ       (AX), R12
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+	TESTQ      R12, R12
+	JZ         fetched
+	MOVQ       (AX)(R12*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+	PREFETCHT1 192(R13)
+	PREFETCHT1 256(R13)
+	PREFETCHT1 320(R13)
+	PREFETCHT1 384(R13)
+	PREFETCHT1 448(R13)
+	DECQ       R12
+	MOVQ       R12, (AX)
+
+fetched:
+	VMOVUPD      (R8), Z0
+	VMOVUPD      64(R8), Z1
+	VMOVUPD      (R8)(BX*1), Z2
+	VMOVUPD      64(R8)(BX*1), Z3
+	VBROADCASTSD 32(R10), Z4
+	VBROADCASTSD 40(R10), Z5
 	VMULPD       Z5, Z3, Z6
 	VFMADD231PD  Z2, Z4, Z6
 	VMULPD       Z4, Z3, Z3
 	VFNMADD231PD Z2, Z5, Z3
-	VMOVUPD      (DI)(DX*2), Z2
-	VMOVUPD      64(DI)(DX*2), Z4
-	VBROADCASTSD 80(R9), Z5
-	VBROADCASTSD 88(R9), Z7
+	VMOVUPD      (R8)(BX*2), Z2
+	VMOVUPD      64(R8)(BX*2), Z4
+	VBROADCASTSD 80(R10), Z5
+	VBROADCASTSD 88(R10), Z7
 	VMULPD       Z7, Z4, Z8
 	VFMADD231PD  Z2, Z5, Z8
 	VMULPD       Z5, Z4, Z4
@@ -7518,26 +8543,26 @@ butterfly:
 	VSUBPD       Z5, Z1, Z9
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z5, Z1, Z1
-	VMOVUPD      (DI)(CX*1), Z3
-	VMOVUPD      64(DI)(CX*1), Z5
-	VBROADCASTSD (R9), Z10
-	VBROADCASTSD 8(R9), Z11
+	VMOVUPD      (R8)(DX*1), Z3
+	VMOVUPD      64(R8)(DX*1), Z5
+	VBROADCASTSD (R10), Z10
+	VBROADCASTSD 8(R10), Z11
 	VMULPD       Z11, Z5, Z12
 	VFMADD231PD  Z3, Z10, Z12
 	VMULPD       Z10, Z5, Z5
 	VFNMADD231PD Z3, Z11, Z5
-	VMOVUPD      (DI)(CX*4), Z3
-	VMOVUPD      64(DI)(CX*4), Z10
-	VBROADCASTSD 48(R9), Z11
-	VBROADCASTSD 56(R9), Z13
+	VMOVUPD      (R8)(DX*4), Z3
+	VMOVUPD      64(R8)(DX*4), Z10
+	VBROADCASTSD 48(R10), Z11
+	VBROADCASTSD 56(R10), Z13
 	VMULPD       Z13, Z10, Z14
 	VFMADD231PD  Z3, Z11, Z14
 	VMULPD       Z11, Z10, Z10
 	VFNMADD231PD Z3, Z13, Z10
-	VMOVUPD      (DI)(SI*1), Z3
-	VMOVUPD      64(DI)(SI*1), Z11
-	VBROADCASTSD 96(R9), Z13
-	VBROADCASTSD 104(R9), Z15
+	VMOVUPD      (R8)(DI*1), Z3
+	VMOVUPD      64(R8)(DI*1), Z11
+	VBROADCASTSD 96(R10), Z13
+	VBROADCASTSD 104(R10), Z15
 	VMULPD       Z15, Z11, Z16
 	VFMADD231PD  Z3, Z13, Z16
 	VMULPD       Z13, Z11, Z11
@@ -7568,26 +8593,26 @@ butterfly:
 	VFMADD231PD  Z10, Z13, Z12
 	VMULPD       Z13, Z3, Z3
 	VFNMADD231PD Z10, Z5, Z3
-	VMOVUPD      (DI)(CX*2), Z10
-	VMOVUPD      64(DI)(CX*2), Z16
-	VBROADCASTSD 16(R9), Z18
-	VBROADCASTSD 24(R9), Z19
+	VMOVUPD      (R8)(DX*2), Z10
+	VMOVUPD      64(R8)(DX*2), Z16
+	VBROADCASTSD 16(R10), Z18
+	VBROADCASTSD 24(R10), Z19
 	VMULPD       Z19, Z16, Z20
 	VFMADD231PD  Z10, Z18, Z20
 	VMULPD       Z18, Z16, Z16
 	VFNMADD231PD Z10, Z19, Z16
-	VMOVUPD      (DI)(BX*1), Z10
-	VMOVUPD      64(DI)(BX*1), Z18
-	VBROADCASTSD 64(R9), Z19
-	VBROADCASTSD 72(R9), Z21
+	VMOVUPD      (R8)(SI*1), Z10
+	VMOVUPD      64(R8)(SI*1), Z18
+	VBROADCASTSD 64(R10), Z19
+	VBROADCASTSD 72(R10), Z21
 	VMULPD       Z21, Z18, Z22
 	VFMADD231PD  Z10, Z19, Z22
 	VMULPD       Z19, Z18, Z18
 	VFNMADD231PD Z10, Z21, Z18
-	VMOVUPD      (DI)(CX*8), Z10
-	VMOVUPD      64(DI)(CX*8), Z19
-	VBROADCASTSD 112(R9), Z21
-	VBROADCASTSD 120(R9), Z23
+	VMOVUPD      (R8)(DX*8), Z10
+	VMOVUPD      64(R8)(DX*8), Z19
+	VBROADCASTSD 112(R10), Z21
+	VBROADCASTSD 120(R10), Z23
 	VMULPD       Z23, Z19, Z24
 	VFMADD231PD  Z10, Z21, Z24
 	VMULPD       Z21, Z19, Z19
@@ -7622,128 +8647,162 @@ butterfly:
 	VSUBPD       Z23, Z15, Z15
 	VADDPD       Z5, Z4, Z19
 	VADDPD       Z16, Z7, Z20
-	VMOVUPD      Z19, (DI)
-	VMOVUPD      Z20, 64(DI)
+	VMOVUPD      Z19, (R8)
+	VMOVUPD      Z20, 64(R8)
 	VFNMADD231PD Z8, Z5, Z4
 	VFNMADD231PD Z8, Z16, Z7
 	VMULPD       Z11, Z2, Z5
 	VMULPD       Z15, Z2, Z11
 	VADDPD       Z11, Z4, Z15
 	VSUBPD       Z5, Z7, Z16
-	VMOVUPD      Z15, (DI)(DX*2)
-	VMOVUPD      Z16, 64(DI)(DX*2)
+	VMOVUPD      Z15, (R8)(BX*2)
+	VMOVUPD      Z16, 64(R8)(BX*2)
 	VSUBPD       Z11, Z4, Z4
 	VADDPD       Z5, Z7, Z5
-	VMOVUPD      Z4, (DI)(DX*1)
-	VMOVUPD      Z5, 64(DI)(DX*1)
+	VMOVUPD      Z4, (R8)(BX*1)
+	VMOVUPD      Z5, 64(R8)(BX*1)
 	VADDPD       Z24, Z17, Z4
 	VADDPD       Z13, Z14, Z5
 	VSUBPD       Z24, Z17, Z7
 	VSUBPD       Z13, Z14, Z11
 	VADDPD       Z4, Z6, Z13
 	VADDPD       Z5, Z9, Z14
-	VMOVUPD      Z13, (DI)(CX*8)
-	VMOVUPD      Z14, 64(DI)(CX*8)
+	VMOVUPD      Z13, (R8)(DX*8)
+	VMOVUPD      Z14, 64(R8)(DX*8)
 	VFNMADD231PD Z8, Z4, Z6
 	VFNMADD231PD Z8, Z5, Z9
 	VMULPD       Z7, Z2, Z4
 	VMULPD       Z11, Z2, Z5
 	VADDPD       Z5, Z6, Z7
 	VSUBPD       Z4, Z9, Z11
-	VMOVUPD      Z7, (DI)(BX*1)
-	VMOVUPD      Z11, 64(DI)(BX*1)
+	VMOVUPD      Z7, (R8)(SI*1)
+	VMOVUPD      Z11, 64(R8)(SI*1)
 	VSUBPD       Z5, Z6, Z5
 	VADDPD       Z4, Z9, Z4
-	VMOVUPD      Z5, (DI)(CX*2)
-	VMOVUPD      Z4, 64(DI)(CX*2)
+	VMOVUPD      Z5, (R8)(DX*2)
+	VMOVUPD      Z4, 64(R8)(DX*2)
 	VADDPD       Z18, Z12, Z4
 	VADDPD       Z10, Z3, Z5
 	VSUBPD       Z18, Z12, Z6
 	VSUBPD       Z10, Z3, Z3
 	VADDPD       Z4, Z0, Z7
 	VADDPD       Z5, Z1, Z9
-	VMOVUPD      Z7, (DI)(SI*1)
-	VMOVUPD      Z9, 64(DI)(SI*1)
+	VMOVUPD      Z7, (R8)(DI*1)
+	VMOVUPD      Z9, 64(R8)(DI*1)
 	VFNMADD231PD Z8, Z4, Z0
 	VFNMADD231PD Z8, Z5, Z1
 	VMULPD       Z6, Z2, Z4
 	VMULPD       Z3, Z2, Z2
 	VADDPD       Z2, Z0, Z3
 	VSUBPD       Z4, Z1, Z5
-	VMOVUPD      Z3, (DI)(CX*4)
-	VMOVUPD      Z5, 64(DI)(CX*4)
+	VMOVUPD      Z3, (R8)(DX*4)
+	VMOVUPD      Z5, 64(R8)(DX*4)
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z4, Z1, Z1
-	VMOVUPD      Z0, (DI)(CX*1)
-	VMOVUPD      Z1, 64(DI)(CX*1)
-	ADDQ         $0x00000080, DI
-	ADDQ         $0x00000080, R9
-	DECQ         R10
+	VMOVUPD      Z0, (R8)(DX*1)
+	VMOVUPD      Z1, 64(R8)(DX*1)
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000080, R10
+	DECQ         R11
 	JNZ          butterfly
-	LEAQ         (DI)(CX*8), DI
+	LEAQ         (R8)(DX*8), R8
 
 test:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf2AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf2AVX512(SB), $0-40
+// func leaf2AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf2AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD (DX)(AX*8), Z0
-	VMOVUPD (DX)(CX*8), Z1
-	VMOVUPD 128(DX)(AX*8), Z2
-	VMOVUPD 128(DX)(CX*8), Z3
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD (BX)(AX*8), Z0
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD 128(BX)(AX*8), Z2
+	VMOVUPD 128(BX)(CX*8), Z3
 	VADDPD  Z2, Z0, Z4
 	VADDPD  Z3, Z1, Z5
-	VMOVUPD Z4, (DX)(AX*8)
-	VMOVUPD Z5, (DX)(CX*8)
+	VMOVUPD Z4, (BX)(AX*8)
+	VMOVUPD Z5, (BX)(CX*8)
 	VSUBPD  Z2, Z0, Z0
 	VSUBPD  Z3, Z1, Z1
-	VMOVUPD Z0, 128(DX)(AX*8)
-	VMOVUPD Z1, 128(DX)(CX*8)
-	ADDQ    $0x00000100, DX
+	VMOVUPD Z0, 128(BX)(AX*8)
+	VMOVUPD Z1, 128(BX)(CX*8)
+	ADDQ    $0x00000100, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf3AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf3AVX512(SB), $0-40
+// func leaf3AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf3AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      256(DX)(AX*8), Z4
-	VMOVUPD      256(DX)(CX*8), Z5
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      256(BX)(AX*8), Z4
+	VMOVUPD      256(BX)(CX*8), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      Z4, (DX)(AX*8)
-	VMOVUPD      Z5, (DX)(CX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z5, (BX)(CX*8)
 	VBROADCASTSD constant0<>+0(SB), Z4
 	VFNMADD231PD Z4, Z6, Z0
 	VFNMADD231PD Z4, Z7, Z1
@@ -7752,106 +8811,140 @@ next:
 	VMULPD       Z3, Z4, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 128(DX)(AX*8)
-	VMOVUPD      Z5, 128(DX)(CX*8)
+	VMOVUPD      Z4, 128(BX)(AX*8)
+	VMOVUPD      Z5, 128(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 256(DX)(AX*8)
-	VMOVUPD      Z1, 256(DX)(CX*8)
-	ADDQ         $0x00000180, DX
+	VMOVUPD      Z0, 256(BX)(AX*8)
+	VMOVUPD      Z1, 256(BX)(CX*8)
+	ADDQ         $0x00000180, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf4AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf4AVX512(SB), $0-40
+// func leaf4AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf4AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD (DX)(AX*8), Z0
-	VMOVUPD (DX)(CX*8), Z1
-	VMOVUPD 256(DX)(AX*8), Z2
-	VMOVUPD 256(DX)(CX*8), Z3
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD (BX)(AX*8), Z0
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD 256(BX)(AX*8), Z2
+	VMOVUPD 256(BX)(CX*8), Z3
 	VADDPD  Z2, Z0, Z4
 	VADDPD  Z3, Z1, Z5
 	VSUBPD  Z2, Z0, Z0
 	VSUBPD  Z3, Z1, Z1
-	VMOVUPD 128(DX)(AX*8), Z2
-	VMOVUPD 128(DX)(CX*8), Z3
-	VMOVUPD 384(DX)(AX*8), Z6
-	VMOVUPD 384(DX)(CX*8), Z7
+	VMOVUPD 128(BX)(AX*8), Z2
+	VMOVUPD 128(BX)(CX*8), Z3
+	VMOVUPD 384(BX)(AX*8), Z6
+	VMOVUPD 384(BX)(CX*8), Z7
 	VADDPD  Z6, Z2, Z8
 	VADDPD  Z7, Z3, Z9
 	VSUBPD  Z6, Z2, Z2
 	VSUBPD  Z7, Z3, Z3
 	VADDPD  Z8, Z4, Z6
 	VADDPD  Z9, Z5, Z7
-	VMOVUPD Z6, (DX)(AX*8)
-	VMOVUPD Z7, (DX)(CX*8)
+	VMOVUPD Z6, (BX)(AX*8)
+	VMOVUPD Z7, (BX)(CX*8)
 	VSUBPD  Z8, Z4, Z4
 	VSUBPD  Z9, Z5, Z5
-	VMOVUPD Z4, 256(DX)(AX*8)
-	VMOVUPD Z5, 256(DX)(CX*8)
+	VMOVUPD Z4, 256(BX)(AX*8)
+	VMOVUPD Z5, 256(BX)(CX*8)
 	VADDPD  Z3, Z0, Z4
 	VSUBPD  Z2, Z1, Z5
-	VMOVUPD Z4, 128(DX)(AX*8)
-	VMOVUPD Z5, 128(DX)(CX*8)
+	VMOVUPD Z4, 128(BX)(AX*8)
+	VMOVUPD Z5, 128(BX)(CX*8)
 	VSUBPD  Z3, Z0, Z0
 	VADDPD  Z2, Z1, Z1
-	VMOVUPD Z0, 384(DX)(AX*8)
-	VMOVUPD Z1, 384(DX)(CX*8)
-	ADDQ    $0x00000200, DX
+	VMOVUPD Z0, 384(BX)(AX*8)
+	VMOVUPD Z1, 384(BX)(CX*8)
+	ADDQ    $0x00000200, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf5AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf5AVX512(SB), $0-40
+// func leaf5AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf5AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      512(DX)(AX*8), Z4
-	VMOVUPD      512(DX)(CX*8), Z5
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      512(BX)(AX*8), Z4
+	VMOVUPD      512(BX)(CX*8), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      256(DX)(AX*8), Z8
-	VMOVUPD      256(DX)(CX*8), Z9
-	VMOVUPD      384(DX)(AX*8), Z10
-	VMOVUPD      384(DX)(CX*8), Z11
+	VMOVUPD      256(BX)(AX*8), Z8
+	VMOVUPD      256(BX)(CX*8), Z9
+	VMOVUPD      384(BX)(AX*8), Z10
+	VMOVUPD      384(BX)(CX*8), Z11
 	VADDPD       Z10, Z8, Z12
 	VADDPD       Z11, Z9, Z13
 	VSUBPD       Z10, Z8, Z8
 	VSUBPD       Z11, Z9, Z9
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z13, Z5, Z5
-	VMOVUPD      Z4, (DX)(AX*8)
-	VMOVUPD      Z5, (DX)(CX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z5, (BX)(CX*8)
 	VBROADCASTSD constant2<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z4, Z6, Z5
@@ -7868,12 +8961,12 @@ next:
 	VFMADD231PD  Z17, Z9, Z15
 	VADDPD       Z15, Z5, Z18
 	VSUBPD       Z14, Z10, Z19
-	VMOVUPD      Z18, 128(DX)(AX*8)
-	VMOVUPD      Z19, 128(DX)(CX*8)
+	VMOVUPD      Z18, 128(BX)(AX*8)
+	VMOVUPD      Z19, 128(BX)(CX*8)
 	VSUBPD       Z15, Z5, Z5
 	VADDPD       Z14, Z10, Z10
-	VMOVUPD      Z5, 512(DX)(AX*8)
-	VMOVUPD      Z10, 512(DX)(CX*8)
+	VMOVUPD      Z5, 512(BX)(AX*8)
+	VMOVUPD      Z10, 512(BX)(CX*8)
 	VFNMADD231PD Z16, Z6, Z0
 	VFNMADD231PD Z16, Z7, Z1
 	VMULPD       Z2, Z17, Z2
@@ -7884,43 +8977,60 @@ next:
 	VFNMADD231PD Z11, Z9, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 256(DX)(AX*8)
-	VMOVUPD      Z5, 256(DX)(CX*8)
+	VMOVUPD      Z4, 256(BX)(AX*8)
+	VMOVUPD      Z5, 256(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 384(DX)(AX*8)
-	VMOVUPD      Z1, 384(DX)(CX*8)
-	ADDQ         $0x00000280, DX
+	VMOVUPD      Z0, 384(BX)(AX*8)
+	VMOVUPD      Z1, 384(BX)(CX*8)
+	ADDQ         $0x00000280, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf6AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf6AVX512(SB), $0-40
+// func leaf6AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf6AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      384(DX)(AX*8), Z2
-	VMOVUPD      384(DX)(CX*8), Z3
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      384(BX)(AX*8), Z2
+	VMOVUPD      384(BX)(CX*8), Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z3, Z1, Z5
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      512(DX)(AX*8), Z6
-	VMOVUPD      512(DX)(CX*8), Z7
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      512(BX)(AX*8), Z6
+	VMOVUPD      512(BX)(CX*8), Z7
 	VADDPD       Z6, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VSUBPD       Z6, Z2, Z2
@@ -7931,10 +9041,10 @@ next:
 	VFMADD231PD  Z2, Z10, Z7
 	VMULPD       Z10, Z3, Z3
 	VFNMADD231PD Z2, Z6, Z3
-	VMOVUPD      256(DX)(AX*8), Z2
-	VMOVUPD      256(DX)(CX*8), Z11
-	VMOVUPD      640(DX)(AX*8), Z12
-	VMOVUPD      640(DX)(CX*8), Z13
+	VMOVUPD      256(BX)(AX*8), Z2
+	VMOVUPD      256(BX)(CX*8), Z11
+	VMOVUPD      640(BX)(AX*8), Z12
+	VMOVUPD      640(BX)(CX*8), Z13
 	VADDPD       Z12, Z2, Z14
 	VADDPD       Z13, Z11, Z15
 	VSUBPD       Z12, Z2, Z2
@@ -7949,93 +9059,110 @@ next:
 	VSUBPD       Z15, Z9, Z9
 	VADDPD       Z2, Z4, Z14
 	VADDPD       Z13, Z5, Z15
-	VMOVUPD      Z14, (DX)(AX*8)
-	VMOVUPD      Z15, (DX)(CX*8)
+	VMOVUPD      Z14, (BX)(AX*8)
+	VMOVUPD      Z15, (BX)(CX*8)
 	VFNMADD231PD Z10, Z2, Z4
 	VFNMADD231PD Z10, Z13, Z5
 	VMULPD       Z8, Z6, Z2
 	VMULPD       Z9, Z6, Z8
 	VADDPD       Z8, Z4, Z9
 	VSUBPD       Z2, Z5, Z13
-	VMOVUPD      Z9, 256(DX)(AX*8)
-	VMOVUPD      Z13, 256(DX)(CX*8)
+	VMOVUPD      Z9, 256(BX)(AX*8)
+	VMOVUPD      Z13, 256(BX)(CX*8)
 	VSUBPD       Z8, Z4, Z4
 	VADDPD       Z2, Z5, Z2
-	VMOVUPD      Z4, 512(DX)(AX*8)
-	VMOVUPD      Z2, 512(DX)(CX*8)
+	VMOVUPD      Z4, 512(BX)(AX*8)
+	VMOVUPD      Z2, 512(BX)(CX*8)
 	VADDPD       Z12, Z7, Z2
 	VADDPD       Z11, Z3, Z4
 	VSUBPD       Z12, Z7, Z5
 	VSUBPD       Z11, Z3, Z3
 	VADDPD       Z2, Z0, Z7
 	VADDPD       Z4, Z1, Z8
-	VMOVUPD      Z7, 128(DX)(AX*8)
-	VMOVUPD      Z8, 128(DX)(CX*8)
+	VMOVUPD      Z7, 128(BX)(AX*8)
+	VMOVUPD      Z8, 128(BX)(CX*8)
 	VFNMADD231PD Z10, Z2, Z0
 	VFNMADD231PD Z10, Z4, Z1
 	VMULPD       Z5, Z6, Z2
 	VMULPD       Z3, Z6, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 384(DX)(AX*8)
-	VMOVUPD      Z5, 384(DX)(CX*8)
+	VMOVUPD      Z4, 384(BX)(AX*8)
+	VMOVUPD      Z5, 384(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 640(DX)(AX*8)
-	VMOVUPD      Z1, 640(DX)(CX*8)
-	ADDQ         $0x00000300, DX
+	VMOVUPD      Z0, 640(BX)(AX*8)
+	VMOVUPD      Z1, 640(BX)(CX*8)
+	ADDQ         $0x00000300, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf7AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf7AVX512(SB), $0-40
+// func leaf7AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf7AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      768(DX)(AX*8), Z4
-	VMOVUPD      768(DX)(CX*8), Z5
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      768(BX)(AX*8), Z4
+	VMOVUPD      768(BX)(CX*8), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      256(DX)(AX*8), Z8
-	VMOVUPD      256(DX)(CX*8), Z9
-	VMOVUPD      640(DX)(AX*8), Z10
-	VMOVUPD      640(DX)(CX*8), Z11
+	VMOVUPD      256(BX)(AX*8), Z8
+	VMOVUPD      256(BX)(CX*8), Z9
+	VMOVUPD      640(BX)(AX*8), Z10
+	VMOVUPD      640(BX)(CX*8), Z11
 	VADDPD       Z10, Z8, Z12
 	VADDPD       Z11, Z9, Z13
 	VSUBPD       Z10, Z8, Z8
 	VSUBPD       Z11, Z9, Z9
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z13, Z5, Z5
-	VMOVUPD      384(DX)(AX*8), Z10
-	VMOVUPD      384(DX)(CX*8), Z11
-	VMOVUPD      512(DX)(AX*8), Z14
-	VMOVUPD      512(DX)(CX*8), Z15
+	VMOVUPD      384(BX)(AX*8), Z10
+	VMOVUPD      384(BX)(CX*8), Z11
+	VMOVUPD      512(BX)(AX*8), Z14
+	VMOVUPD      512(BX)(CX*8), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
 	VSUBPD       Z15, Z11, Z11
 	VADDPD       Z16, Z4, Z4
 	VADDPD       Z17, Z5, Z5
-	VMOVUPD      Z4, (DX)(AX*8)
-	VMOVUPD      Z5, (DX)(CX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z5, (BX)(CX*8)
 	VBROADCASTSD constant6<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z4, Z6, Z5
@@ -8058,12 +9185,12 @@ next:
 	VFMADD231PD  Z23, Z11, Z19
 	VADDPD       Z19, Z5, Z24
 	VSUBPD       Z18, Z14, Z25
-	VMOVUPD      Z24, 128(DX)(AX*8)
-	VMOVUPD      Z25, 128(DX)(CX*8)
+	VMOVUPD      Z24, 128(BX)(AX*8)
+	VMOVUPD      Z25, 128(BX)(CX*8)
 	VSUBPD       Z19, Z5, Z5
 	VADDPD       Z18, Z14, Z14
-	VMOVUPD      Z5, 768(DX)(AX*8)
-	VMOVUPD      Z14, 768(DX)(CX*8)
+	VMOVUPD      Z5, 768(BX)(AX*8)
+	VMOVUPD      Z14, 768(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFNMADD231PD Z20, Z6, Z5
 	VMOVAPD      Z1, Z14
@@ -8080,12 +9207,12 @@ next:
 	VFNMADD231PD Z15, Z11, Z19
 	VADDPD       Z19, Z5, Z24
 	VSUBPD       Z18, Z14, Z25
-	VMOVUPD      Z24, 256(DX)(AX*8)
-	VMOVUPD      Z25, 256(DX)(CX*8)
+	VMOVUPD      Z24, 256(BX)(AX*8)
+	VMOVUPD      Z25, 256(BX)(CX*8)
 	VSUBPD       Z19, Z5, Z5
 	VADDPD       Z18, Z14, Z14
-	VMOVUPD      Z5, 640(DX)(AX*8)
-	VMOVUPD      Z14, 640(DX)(CX*8)
+	VMOVUPD      Z5, 640(BX)(AX*8)
+	VMOVUPD      Z14, 640(BX)(CX*8)
 	VFNMADD231PD Z22, Z6, Z0
 	VFNMADD231PD Z22, Z7, Z1
 	VMULPD       Z2, Z23, Z2
@@ -8100,43 +9227,73 @@ next:
 	VFMADD231PD  Z21, Z11, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 384(DX)(AX*8)
-	VMOVUPD      Z5, 384(DX)(CX*8)
+	VMOVUPD      Z4, 384(BX)(AX*8)
+	VMOVUPD      Z5, 384(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 512(DX)(AX*8)
-	VMOVUPD      Z1, 512(DX)(CX*8)
-	ADDQ         $0x00000380, DX
+	VMOVUPD      Z0, 512(BX)(AX*8)
+	VMOVUPD      Z1, 512(BX)(CX*8)
+	ADDQ         $0x00000380, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf8AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf8AVX512(SB), $0-40
+// func leaf8AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf8AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      512(DX)(AX*8), Z2
-	VMOVUPD      512(DX)(CX*8), Z3
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      512(BX)(AX*8), Z2
+	VMOVUPD      512(BX)(CX*8), Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z3, Z1, Z5
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      256(DX)(AX*8), Z2
-	VMOVUPD      256(DX)(CX*8), Z3
-	VMOVUPD      768(DX)(AX*8), Z6
-	VMOVUPD      768(DX)(CX*8), Z7
+	VMOVUPD      256(BX)(AX*8), Z2
+	VMOVUPD      256(BX)(CX*8), Z3
+	VMOVUPD      768(BX)(AX*8), Z6
+	VMOVUPD      768(BX)(CX*8), Z7
 	VADDPD       Z6, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VSUBPD       Z6, Z2, Z2
@@ -8149,18 +9306,18 @@ next:
 	VSUBPD       Z2, Z1, Z9
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      640(DX)(AX*8), Z10
-	VMOVUPD      640(DX)(CX*8), Z11
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      640(BX)(AX*8), Z10
+	VMOVUPD      640(BX)(CX*8), Z11
 	VADDPD       Z10, Z2, Z12
 	VADDPD       Z11, Z3, Z13
 	VSUBPD       Z10, Z2, Z2
 	VSUBPD       Z11, Z3, Z3
-	VMOVUPD      384(DX)(AX*8), Z10
-	VMOVUPD      384(DX)(CX*8), Z11
-	VMOVUPD      896(DX)(AX*8), Z14
-	VMOVUPD      896(DX)(CX*8), Z15
+	VMOVUPD      384(BX)(AX*8), Z10
+	VMOVUPD      384(BX)(CX*8), Z11
+	VMOVUPD      896(BX)(AX*8), Z14
+	VMOVUPD      896(BX)(CX*8), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
@@ -8184,61 +9341,91 @@ next:
 	VFNMSUB231PD Z2, Z18, Z3
 	VADDPD       Z14, Z6, Z2
 	VADDPD       Z15, Z7, Z11
-	VMOVUPD      Z2, (DX)(AX*8)
-	VMOVUPD      Z11, (DX)(CX*8)
+	VMOVUPD      Z2, (BX)(AX*8)
+	VMOVUPD      Z11, (BX)(CX*8)
 	VSUBPD       Z14, Z6, Z2
 	VSUBPD       Z15, Z7, Z6
-	VMOVUPD      Z2, 512(DX)(AX*8)
-	VMOVUPD      Z6, 512(DX)(CX*8)
+	VMOVUPD      Z2, 512(BX)(AX*8)
+	VMOVUPD      Z6, 512(BX)(CX*8)
 	VADDPD       Z19, Z8, Z2
 	VADDPD       Z17, Z9, Z6
-	VMOVUPD      Z2, 128(DX)(AX*8)
-	VMOVUPD      Z6, 128(DX)(CX*8)
+	VMOVUPD      Z2, 128(BX)(AX*8)
+	VMOVUPD      Z6, 128(BX)(CX*8)
 	VSUBPD       Z19, Z8, Z2
 	VSUBPD       Z17, Z9, Z6
-	VMOVUPD      Z2, 640(DX)(AX*8)
-	VMOVUPD      Z6, 640(DX)(CX*8)
+	VMOVUPD      Z2, 640(BX)(AX*8)
+	VMOVUPD      Z6, 640(BX)(CX*8)
 	VADDPD       Z13, Z4, Z2
 	VSUBPD       Z12, Z5, Z6
-	VMOVUPD      Z2, 256(DX)(AX*8)
-	VMOVUPD      Z6, 256(DX)(CX*8)
+	VMOVUPD      Z2, 256(BX)(AX*8)
+	VMOVUPD      Z6, 256(BX)(CX*8)
 	VSUBPD       Z13, Z4, Z2
 	VADDPD       Z12, Z5, Z4
-	VMOVUPD      Z2, 768(DX)(AX*8)
-	VMOVUPD      Z4, 768(DX)(CX*8)
+	VMOVUPD      Z2, 768(BX)(AX*8)
+	VMOVUPD      Z4, 768(BX)(CX*8)
 	VADDPD       Z10, Z0, Z2
 	VADDPD       Z3, Z1, Z4
-	VMOVUPD      Z2, 384(DX)(AX*8)
-	VMOVUPD      Z4, 384(DX)(CX*8)
+	VMOVUPD      Z2, 384(BX)(AX*8)
+	VMOVUPD      Z4, 384(BX)(CX*8)
 	VSUBPD       Z10, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      Z0, 896(DX)(AX*8)
-	VMOVUPD      Z1, 896(DX)(CX*8)
-	ADDQ         $0x00000400, DX
+	VMOVUPD      Z0, 896(BX)(AX*8)
+	VMOVUPD      Z1, 896(BX)(CX*8)
+	ADDQ         $0x00000400, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf9AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf9AVX512(SB), $0-40
+// func leaf9AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf9AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      384(DX)(AX*8), Z2
-	VMOVUPD      384(DX)(CX*8), Z3
-	VMOVUPD      768(DX)(AX*8), Z4
-	VMOVUPD      768(DX)(CX*8), Z5
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      384(BX)(AX*8), Z2
+	VMOVUPD      384(BX)(CX*8), Z3
+	VMOVUPD      768(BX)(AX*8), Z4
+	VMOVUPD      768(BX)(CX*8), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
@@ -8255,12 +9442,12 @@ next:
 	VSUBPD       Z2, Z1, Z9
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      512(DX)(AX*8), Z10
-	VMOVUPD      512(DX)(CX*8), Z11
-	VMOVUPD      896(DX)(AX*8), Z12
-	VMOVUPD      896(DX)(CX*8), Z13
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      512(BX)(AX*8), Z10
+	VMOVUPD      512(BX)(CX*8), Z11
+	VMOVUPD      896(BX)(AX*8), Z12
+	VMOVUPD      896(BX)(CX*8), Z13
 	VADDPD       Z12, Z10, Z14
 	VADDPD       Z13, Z11, Z15
 	VSUBPD       Z12, Z10, Z10
@@ -8287,12 +9474,12 @@ next:
 	VFMADD231PD  Z2, Z14, Z11
 	VMULPD       Z14, Z3, Z3
 	VFNMADD231PD Z2, Z10, Z3
-	VMOVUPD      256(DX)(AX*8), Z2
-	VMOVUPD      256(DX)(CX*8), Z16
-	VMOVUPD      640(DX)(AX*8), Z18
-	VMOVUPD      640(DX)(CX*8), Z19
-	VMOVUPD      1024(DX)(AX*8), Z20
-	VMOVUPD      1024(DX)(CX*8), Z21
+	VMOVUPD      256(BX)(AX*8), Z2
+	VMOVUPD      256(BX)(CX*8), Z16
+	VMOVUPD      640(BX)(AX*8), Z18
+	VMOVUPD      640(BX)(CX*8), Z19
+	VMOVUPD      1024(BX)(AX*8), Z20
+	VMOVUPD      1024(BX)(CX*8), Z21
 	VADDPD       Z20, Z18, Z22
 	VADDPD       Z21, Z19, Z23
 	VSUBPD       Z20, Z18, Z18
@@ -8323,91 +9510,121 @@ next:
 	VSUBPD       Z21, Z13, Z13
 	VADDPD       Z2, Z4, Z19
 	VADDPD       Z16, Z5, Z20
-	VMOVUPD      Z19, (DX)(AX*8)
-	VMOVUPD      Z20, (DX)(CX*8)
+	VMOVUPD      Z19, (BX)(AX*8)
+	VMOVUPD      Z20, (BX)(CX*8)
 	VFNMADD231PD Z8, Z2, Z4
 	VFNMADD231PD Z8, Z16, Z5
 	VMULPD       Z12, Z6, Z2
 	VMULPD       Z13, Z6, Z12
 	VADDPD       Z12, Z4, Z13
 	VSUBPD       Z2, Z5, Z16
-	VMOVUPD      Z13, 384(DX)(AX*8)
-	VMOVUPD      Z16, 384(DX)(CX*8)
+	VMOVUPD      Z13, 384(BX)(AX*8)
+	VMOVUPD      Z16, 384(BX)(CX*8)
 	VSUBPD       Z12, Z4, Z4
 	VADDPD       Z2, Z5, Z2
-	VMOVUPD      Z4, 768(DX)(AX*8)
-	VMOVUPD      Z2, 768(DX)(CX*8)
+	VMOVUPD      Z4, 768(BX)(AX*8)
+	VMOVUPD      Z2, 768(BX)(CX*8)
 	VADDPD       Z24, Z17, Z2
 	VADDPD       Z14, Z15, Z4
 	VSUBPD       Z24, Z17, Z5
 	VSUBPD       Z14, Z15, Z12
 	VADDPD       Z2, Z7, Z13
 	VADDPD       Z4, Z9, Z14
-	VMOVUPD      Z13, 128(DX)(AX*8)
-	VMOVUPD      Z14, 128(DX)(CX*8)
+	VMOVUPD      Z13, 128(BX)(AX*8)
+	VMOVUPD      Z14, 128(BX)(CX*8)
 	VFNMADD231PD Z8, Z2, Z7
 	VFNMADD231PD Z8, Z4, Z9
 	VMULPD       Z5, Z6, Z2
 	VMULPD       Z12, Z6, Z4
 	VADDPD       Z4, Z7, Z5
 	VSUBPD       Z2, Z9, Z12
-	VMOVUPD      Z5, 512(DX)(AX*8)
-	VMOVUPD      Z12, 512(DX)(CX*8)
+	VMOVUPD      Z5, 512(BX)(AX*8)
+	VMOVUPD      Z12, 512(BX)(CX*8)
 	VSUBPD       Z4, Z7, Z4
 	VADDPD       Z2, Z9, Z2
-	VMOVUPD      Z4, 896(DX)(AX*8)
-	VMOVUPD      Z2, 896(DX)(CX*8)
+	VMOVUPD      Z4, 896(BX)(AX*8)
+	VMOVUPD      Z2, 896(BX)(CX*8)
 	VADDPD       Z18, Z11, Z2
 	VADDPD       Z10, Z3, Z4
 	VSUBPD       Z18, Z11, Z5
 	VSUBPD       Z10, Z3, Z3
 	VADDPD       Z2, Z0, Z7
 	VADDPD       Z4, Z1, Z9
-	VMOVUPD      Z7, 256(DX)(AX*8)
-	VMOVUPD      Z9, 256(DX)(CX*8)
+	VMOVUPD      Z7, 256(BX)(AX*8)
+	VMOVUPD      Z9, 256(BX)(CX*8)
 	VFNMADD231PD Z8, Z2, Z0
 	VFNMADD231PD Z8, Z4, Z1
 	VMULPD       Z5, Z6, Z2
 	VMULPD       Z3, Z6, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 640(DX)(AX*8)
-	VMOVUPD      Z5, 640(DX)(CX*8)
+	VMOVUPD      Z4, 640(BX)(AX*8)
+	VMOVUPD      Z5, 640(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 1024(DX)(AX*8)
-	VMOVUPD      Z1, 1024(DX)(CX*8)
-	ADDQ         $0x00000480, DX
+	VMOVUPD      Z0, 1024(BX)(AX*8)
+	VMOVUPD      Z1, 1024(BX)(CX*8)
+	ADDQ         $0x00000480, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf10AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf10AVX512(SB), $0-40
+// func leaf10AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf10AVX512(SB), $0-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      640(DX)(AX*8), Z2
-	VMOVUPD      640(DX)(CX*8), Z3
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      640(BX)(AX*8), Z2
+	VMOVUPD      640(BX)(CX*8), Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z3, Z1, Z5
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      768(DX)(AX*8), Z6
-	VMOVUPD      768(DX)(CX*8), Z7
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      768(BX)(AX*8), Z6
+	VMOVUPD      768(BX)(CX*8), Z7
 	VADDPD       Z6, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VSUBPD       Z6, Z2, Z2
@@ -8418,10 +9635,10 @@ next:
 	VFMADD231PD  Z2, Z10, Z7
 	VMULPD       Z10, Z3, Z3
 	VFNMADD231PD Z2, Z6, Z3
-	VMOVUPD      256(DX)(AX*8), Z2
-	VMOVUPD      256(DX)(CX*8), Z11
-	VMOVUPD      896(DX)(AX*8), Z12
-	VMOVUPD      896(DX)(CX*8), Z13
+	VMOVUPD      256(BX)(AX*8), Z2
+	VMOVUPD      256(BX)(CX*8), Z11
+	VMOVUPD      896(BX)(AX*8), Z12
+	VMOVUPD      896(BX)(CX*8), Z13
 	VADDPD       Z12, Z2, Z14
 	VADDPD       Z13, Z11, Z15
 	VSUBPD       Z12, Z2, Z2
@@ -8432,10 +9649,10 @@ next:
 	VFMADD231PD  Z2, Z16, Z13
 	VMULPD       Z16, Z11, Z11
 	VFNMADD231PD Z2, Z12, Z11
-	VMOVUPD      384(DX)(AX*8), Z2
-	VMOVUPD      384(DX)(CX*8), Z17
-	VMOVUPD      1024(DX)(AX*8), Z18
-	VMOVUPD      1024(DX)(CX*8), Z19
+	VMOVUPD      384(BX)(AX*8), Z2
+	VMOVUPD      384(BX)(CX*8), Z17
+	VMOVUPD      1024(BX)(AX*8), Z18
+	VMOVUPD      1024(BX)(CX*8), Z19
 	VADDPD       Z18, Z2, Z20
 	VADDPD       Z19, Z17, Z21
 	VSUBPD       Z18, Z2, Z2
@@ -8444,10 +9661,10 @@ next:
 	VFNMADD231PD Z2, Z16, Z18
 	VMULPD       Z16, Z17, Z17
 	VFNMSUB231PD Z2, Z12, Z17
-	VMOVUPD      512(DX)(AX*8), Z2
-	VMOVUPD      512(DX)(CX*8), Z19
-	VMOVUPD      1152(DX)(AX*8), Z22
-	VMOVUPD      1152(DX)(CX*8), Z23
+	VMOVUPD      512(BX)(AX*8), Z2
+	VMOVUPD      512(BX)(CX*8), Z19
+	VMOVUPD      1152(BX)(AX*8), Z22
+	VMOVUPD      1152(BX)(CX*8), Z23
 	VADDPD       Z22, Z2, Z24
 	VADDPD       Z23, Z19, Z25
 	VSUBPD       Z22, Z2, Z2
@@ -8468,8 +9685,8 @@ next:
 	VSUBPD       Z21, Z15, Z15
 	VADDPD       Z26, Z24, Z20
 	VADDPD       Z27, Z25, Z21
-	VMOVUPD      Z20, (DX)(AX*8)
-	VMOVUPD      Z21, (DX)(CX*8)
+	VMOVUPD      Z20, (BX)(AX*8)
+	VMOVUPD      Z21, (BX)(CX*8)
 	VMOVAPD      Z4, Z20
 	VFMADD231PD  Z16, Z2, Z20
 	VMOVAPD      Z5, Z21
@@ -8482,12 +9699,12 @@ next:
 	VFMADD231PD  Z6, Z15, Z25
 	VADDPD       Z25, Z20, Z28
 	VSUBPD       Z24, Z21, Z29
-	VMOVUPD      Z28, 256(DX)(AX*8)
-	VMOVUPD      Z29, 256(DX)(CX*8)
+	VMOVUPD      Z28, 256(BX)(AX*8)
+	VMOVUPD      Z29, 256(BX)(CX*8)
 	VSUBPD       Z25, Z20, Z20
 	VADDPD       Z24, Z21, Z21
-	VMOVUPD      Z20, 1024(DX)(AX*8)
-	VMOVUPD      Z21, 1024(DX)(CX*8)
+	VMOVUPD      Z20, 1024(BX)(AX*8)
+	VMOVUPD      Z21, 1024(BX)(CX*8)
 	VFNMADD231PD Z10, Z2, Z4
 	VFNMADD231PD Z10, Z23, Z5
 	VMULPD       Z8, Z6, Z2
@@ -8498,12 +9715,12 @@ next:
 	VFNMADD231PD Z12, Z15, Z8
 	VADDPD       Z8, Z4, Z9
 	VSUBPD       Z2, Z5, Z14
-	VMOVUPD      Z9, 512(DX)(AX*8)
-	VMOVUPD      Z14, 512(DX)(CX*8)
+	VMOVUPD      Z9, 512(BX)(AX*8)
+	VMOVUPD      Z14, 512(BX)(CX*8)
 	VSUBPD       Z8, Z4, Z4
 	VADDPD       Z2, Z5, Z2
-	VMOVUPD      Z4, 768(DX)(AX*8)
-	VMOVUPD      Z2, 768(DX)(CX*8)
+	VMOVUPD      Z4, 768(BX)(AX*8)
+	VMOVUPD      Z2, 768(BX)(CX*8)
 	VADDPD       Z22, Z7, Z2
 	VADDPD       Z19, Z3, Z4
 	VSUBPD       Z22, Z7, Z5
@@ -8516,8 +9733,8 @@ next:
 	VSUBPD       Z17, Z11, Z11
 	VADDPD       Z9, Z7, Z7
 	VADDPD       Z14, Z8, Z8
-	VMOVUPD      Z7, 128(DX)(AX*8)
-	VMOVUPD      Z8, 128(DX)(CX*8)
+	VMOVUPD      Z7, 128(BX)(AX*8)
+	VMOVUPD      Z8, 128(BX)(CX*8)
 	VMOVAPD      Z0, Z7
 	VFMADD231PD  Z16, Z2, Z7
 	VMOVAPD      Z1, Z8
@@ -8530,12 +9747,12 @@ next:
 	VFMADD231PD  Z6, Z11, Z17
 	VADDPD       Z17, Z7, Z18
 	VSUBPD       Z15, Z8, Z19
-	VMOVUPD      Z18, 384(DX)(AX*8)
-	VMOVUPD      Z19, 384(DX)(CX*8)
+	VMOVUPD      Z18, 384(BX)(AX*8)
+	VMOVUPD      Z19, 384(BX)(CX*8)
 	VSUBPD       Z17, Z7, Z7
 	VADDPD       Z15, Z8, Z8
-	VMOVUPD      Z7, 1152(DX)(AX*8)
-	VMOVUPD      Z8, 1152(DX)(CX*8)
+	VMOVUPD      Z7, 1152(BX)(AX*8)
+	VMOVUPD      Z8, 1152(BX)(CX*8)
 	VFNMADD231PD Z10, Z2, Z0
 	VFNMADD231PD Z10, Z4, Z1
 	VMULPD       Z5, Z6, Z2
@@ -8546,85 +9763,115 @@ next:
 	VFNMADD231PD Z12, Z11, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 640(DX)(AX*8)
-	VMOVUPD      Z5, 640(DX)(CX*8)
+	VMOVUPD      Z4, 640(BX)(AX*8)
+	VMOVUPD      Z5, 640(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 896(DX)(AX*8)
-	VMOVUPD      Z1, 896(DX)(CX*8)
-	ADDQ         $0x00000500, DX
+	VMOVUPD      Z0, 896(BX)(AX*8)
+	VMOVUPD      Z1, 896(BX)(CX*8)
+	ADDQ         $0x00000500, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf11AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf11AVX512(SB), $320-40
+// func leaf11AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf11AVX512(SB), $320-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      1280(DX)(AX*8), Z4
-	VMOVUPD      1280(DX)(CX*8), Z5
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      1280(BX)(AX*8), Z4
+	VMOVUPD      1280(BX)(CX*8), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      256(DX)(AX*8), Z8
-	VMOVUPD      256(DX)(CX*8), Z9
-	VMOVUPD      1152(DX)(AX*8), Z10
-	VMOVUPD      1152(DX)(CX*8), Z11
+	VMOVUPD      256(BX)(AX*8), Z8
+	VMOVUPD      256(BX)(CX*8), Z9
+	VMOVUPD      1152(BX)(AX*8), Z10
+	VMOVUPD      1152(BX)(CX*8), Z11
 	VADDPD       Z10, Z8, Z12
 	VADDPD       Z11, Z9, Z13
 	VSUBPD       Z10, Z8, Z8
 	VSUBPD       Z11, Z9, Z9
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z13, Z5, Z5
-	VMOVUPD      384(DX)(AX*8), Z10
-	VMOVUPD      384(DX)(CX*8), Z11
-	VMOVUPD      1024(DX)(AX*8), Z14
-	VMOVUPD      1024(DX)(CX*8), Z15
+	VMOVUPD      384(BX)(AX*8), Z10
+	VMOVUPD      384(BX)(CX*8), Z11
+	VMOVUPD      1024(BX)(AX*8), Z14
+	VMOVUPD      1024(BX)(CX*8), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
 	VSUBPD       Z15, Z11, Z11
 	VADDPD       Z16, Z4, Z4
 	VADDPD       Z17, Z5, Z5
-	VMOVUPD      512(DX)(AX*8), Z14
-	VMOVUPD      512(DX)(CX*8), Z15
-	VMOVUPD      896(DX)(AX*8), Z18
-	VMOVUPD      896(DX)(CX*8), Z19
+	VMOVUPD      512(BX)(AX*8), Z14
+	VMOVUPD      512(BX)(CX*8), Z15
+	VMOVUPD      896(BX)(AX*8), Z18
+	VMOVUPD      896(BX)(CX*8), Z19
 	VADDPD       Z18, Z14, Z20
 	VADDPD       Z19, Z15, Z21
 	VSUBPD       Z18, Z14, Z14
 	VSUBPD       Z19, Z15, Z15
 	VADDPD       Z20, Z4, Z4
 	VADDPD       Z21, Z5, Z5
-	VMOVUPD      640(DX)(AX*8), Z18
-	VMOVUPD      640(DX)(CX*8), Z19
-	VMOVUPD      768(DX)(AX*8), Z22
-	VMOVUPD      768(DX)(CX*8), Z23
+	VMOVUPD      640(BX)(AX*8), Z18
+	VMOVUPD      640(BX)(CX*8), Z19
+	VMOVUPD      768(BX)(AX*8), Z22
+	VMOVUPD      768(BX)(CX*8), Z23
 	VADDPD       Z22, Z18, Z24
 	VADDPD       Z23, Z19, Z25
 	VSUBPD       Z22, Z18, Z18
 	VSUBPD       Z23, Z19, Z19
 	VADDPD       Z24, Z4, Z4
 	VADDPD       Z25, Z5, Z5
-	VMOVUPD      Z4, (DX)(AX*8)
-	VMOVUPD      Z5, (DX)(CX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z5, (BX)(CX*8)
 	VBROADCASTSD constant19<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z4, Z6, Z5
@@ -8663,12 +9910,12 @@ next:
 	VADDPD       Z27, Z5, Z19
 	VMOVUPD      Z18, 192(SP)
 	VSUBPD       Z26, Z22, Z18
-	VMOVUPD      Z19, 128(DX)(AX*8)
-	VMOVUPD      Z18, 128(DX)(CX*8)
+	VMOVUPD      Z19, 128(BX)(AX*8)
+	VMOVUPD      Z18, 128(BX)(CX*8)
 	VSUBPD       Z27, Z5, Z5
 	VADDPD       Z26, Z22, Z18
-	VMOVUPD      Z5, 1280(DX)(AX*8)
-	VMOVUPD      Z18, 1280(DX)(CX*8)
+	VMOVUPD      Z5, 1280(BX)(AX*8)
+	VMOVUPD      Z18, 1280(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z28, Z6, Z5
 	VMOVAPD      Z1, Z18
@@ -8700,12 +9947,12 @@ next:
 	VADDPD       Z22, Z5, Z23
 	VMOVUPD      Z24, 256(SP)
 	VSUBPD       Z19, Z18, Z24
-	VMOVUPD      Z23, 256(DX)(AX*8)
-	VMOVUPD      Z24, 256(DX)(CX*8)
+	VMOVUPD      Z23, 256(BX)(AX*8)
+	VMOVUPD      Z24, 256(BX)(CX*8)
 	VSUBPD       Z22, Z5, Z5
 	VADDPD       Z19, Z18, Z18
-	VMOVUPD      Z5, 1152(DX)(AX*8)
-	VMOVUPD      Z18, 1152(DX)(CX*8)
+	VMOVUPD      Z5, 1152(BX)(AX*8)
+	VMOVUPD      Z18, 1152(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFNMADD231PD Z30, Z6, Z5
 	VMOVAPD      Z1, Z18
@@ -8736,12 +9983,12 @@ next:
 	VFMADD231PD  Z29, Z24, Z22
 	VADDPD       Z22, Z5, Z24
 	VSUBPD       Z19, Z18, Z28
-	VMOVUPD      Z24, 384(DX)(AX*8)
-	VMOVUPD      Z28, 384(DX)(CX*8)
+	VMOVUPD      Z24, 384(BX)(AX*8)
+	VMOVUPD      Z28, 384(BX)(CX*8)
 	VSUBPD       Z22, Z5, Z5
 	VADDPD       Z19, Z18, Z18
-	VMOVUPD      Z5, 1024(DX)(AX*8)
-	VMOVUPD      Z18, 1024(DX)(CX*8)
+	VMOVUPD      Z5, 1024(BX)(AX*8)
+	VMOVUPD      Z18, 1024(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFNMADD231PD Z23, Z6, Z5
 	VMOVAPD      Z1, Z18
@@ -8772,12 +10019,12 @@ next:
 	VFNMADD231PD Z31, Z28, Z22
 	VADDPD       Z22, Z5, Z28
 	VSUBPD       Z19, Z18, Z30
-	VMOVUPD      Z28, 512(DX)(AX*8)
-	VMOVUPD      Z30, 512(DX)(CX*8)
+	VMOVUPD      Z28, 512(BX)(AX*8)
+	VMOVUPD      Z30, 512(BX)(CX*8)
 	VSUBPD       Z22, Z5, Z5
 	VADDPD       Z19, Z18, Z18
-	VMOVUPD      Z5, 896(DX)(AX*8)
-	VMOVUPD      Z18, 896(DX)(CX*8)
+	VMOVUPD      Z5, 896(BX)(AX*8)
+	VMOVUPD      Z18, 896(BX)(CX*8)
 	VFNMADD231PD Z15, Z6, Z0
 	VFNMADD231PD Z15, Z7, Z1
 	VMULPD       Z2, Z25, Z2
@@ -8806,95 +10053,138 @@ next:
 	VFMADD231PD  Z4, Z5, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 640(DX)(AX*8)
-	VMOVUPD      Z5, 640(DX)(CX*8)
+	VMOVUPD      Z4, 640(BX)(AX*8)
+	VMOVUPD      Z5, 640(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 768(DX)(AX*8)
-	VMOVUPD      Z1, 768(DX)(CX*8)
-	ADDQ         $0x00000580, DX
+	VMOVUPD      Z0, 768(BX)(AX*8)
+	VMOVUPD      Z1, 768(BX)(CX*8)
+	ADDQ         $0x00000580, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf13AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf13AVX512(SB), $704-40
+// func leaf13AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf13AVX512(SB), $704-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      1536(DX)(AX*8), Z4
-	VMOVUPD      1536(DX)(CX*8), Z5
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      1536(BX)(AX*8), Z4
+	VMOVUPD      1536(BX)(CX*8), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      256(DX)(AX*8), Z8
-	VMOVUPD      256(DX)(CX*8), Z9
-	VMOVUPD      1408(DX)(AX*8), Z10
-	VMOVUPD      1408(DX)(CX*8), Z11
+	VMOVUPD      256(BX)(AX*8), Z8
+	VMOVUPD      256(BX)(CX*8), Z9
+	VMOVUPD      1408(BX)(AX*8), Z10
+	VMOVUPD      1408(BX)(CX*8), Z11
 	VADDPD       Z10, Z8, Z12
 	VADDPD       Z11, Z9, Z13
 	VSUBPD       Z10, Z8, Z8
 	VSUBPD       Z11, Z9, Z9
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z13, Z5, Z5
-	VMOVUPD      384(DX)(AX*8), Z10
-	VMOVUPD      384(DX)(CX*8), Z11
-	VMOVUPD      1280(DX)(AX*8), Z14
-	VMOVUPD      1280(DX)(CX*8), Z15
+	VMOVUPD      384(BX)(AX*8), Z10
+	VMOVUPD      384(BX)(CX*8), Z11
+	VMOVUPD      1280(BX)(AX*8), Z14
+	VMOVUPD      1280(BX)(CX*8), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
 	VSUBPD       Z15, Z11, Z11
 	VADDPD       Z16, Z4, Z4
 	VADDPD       Z17, Z5, Z5
-	VMOVUPD      512(DX)(AX*8), Z14
-	VMOVUPD      512(DX)(CX*8), Z15
-	VMOVUPD      1152(DX)(AX*8), Z18
-	VMOVUPD      1152(DX)(CX*8), Z19
+	VMOVUPD      512(BX)(AX*8), Z14
+	VMOVUPD      512(BX)(CX*8), Z15
+	VMOVUPD      1152(BX)(AX*8), Z18
+	VMOVUPD      1152(BX)(CX*8), Z19
 	VADDPD       Z18, Z14, Z20
 	VADDPD       Z19, Z15, Z21
 	VSUBPD       Z18, Z14, Z14
 	VSUBPD       Z19, Z15, Z15
 	VADDPD       Z20, Z4, Z4
 	VADDPD       Z21, Z5, Z5
-	VMOVUPD      640(DX)(AX*8), Z18
-	VMOVUPD      640(DX)(CX*8), Z19
-	VMOVUPD      1024(DX)(AX*8), Z22
-	VMOVUPD      1024(DX)(CX*8), Z23
+	VMOVUPD      640(BX)(AX*8), Z18
+	VMOVUPD      640(BX)(CX*8), Z19
+	VMOVUPD      1024(BX)(AX*8), Z22
+	VMOVUPD      1024(BX)(CX*8), Z23
 	VADDPD       Z22, Z18, Z24
 	VADDPD       Z23, Z19, Z25
 	VSUBPD       Z22, Z18, Z18
 	VSUBPD       Z23, Z19, Z19
 	VADDPD       Z24, Z4, Z4
 	VADDPD       Z25, Z5, Z5
-	VMOVUPD      768(DX)(AX*8), Z22
-	VMOVUPD      768(DX)(CX*8), Z23
-	VMOVUPD      896(DX)(AX*8), Z26
-	VMOVUPD      896(DX)(CX*8), Z27
+	VMOVUPD      768(BX)(AX*8), Z22
+	VMOVUPD      768(BX)(CX*8), Z23
+	VMOVUPD      896(BX)(AX*8), Z26
+	VMOVUPD      896(BX)(CX*8), Z27
 	VADDPD       Z26, Z22, Z28
 	VADDPD       Z27, Z23, Z29
 	VSUBPD       Z26, Z22, Z22
 	VSUBPD       Z27, Z23, Z23
 	VADDPD       Z28, Z4, Z4
 	VADDPD       Z29, Z5, Z5
-	VMOVUPD      Z4, (DX)(AX*8)
-	VMOVUPD      Z5, (DX)(CX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z5, (BX)(CX*8)
 	VBROADCASTSD constant29<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z4, Z6, Z5
@@ -8943,12 +10233,12 @@ next:
 	VADDPD       Z31, Z5, Z23
 	VMOVUPD      Z22, 448(SP)
 	VSUBPD       Z30, Z26, Z22
-	VMOVUPD      Z23, 128(DX)(AX*8)
-	VMOVUPD      Z22, 128(DX)(CX*8)
+	VMOVUPD      Z23, 128(BX)(AX*8)
+	VMOVUPD      Z22, 128(BX)(CX*8)
 	VSUBPD       Z31, Z5, Z5
 	VADDPD       Z30, Z26, Z22
-	VMOVUPD      Z5, 1536(DX)(AX*8)
-	VMOVUPD      Z22, 1536(DX)(CX*8)
+	VMOVUPD      Z5, 1536(BX)(AX*8)
+	VMOVUPD      Z22, 1536(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z27, Z6, Z5
 	VMOVAPD      Z1, Z22
@@ -8992,12 +10282,12 @@ next:
 	VFNMADD231PD Z28, Z24, Z26
 	VADDPD       Z26, Z5, Z24
 	VSUBPD       Z23, Z22, Z27
-	VMOVUPD      Z24, 256(DX)(AX*8)
-	VMOVUPD      Z27, 256(DX)(CX*8)
+	VMOVUPD      Z24, 256(BX)(AX*8)
+	VMOVUPD      Z27, 256(BX)(CX*8)
 	VSUBPD       Z26, Z5, Z5
 	VADDPD       Z23, Z22, Z22
-	VMOVUPD      Z5, 1408(DX)(AX*8)
-	VMOVUPD      Z22, 1408(DX)(CX*8)
+	VMOVUPD      Z5, 1408(BX)(AX*8)
+	VMOVUPD      Z22, 1408(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z25, Z6, Z5
 	VMOVAPD      Z1, Z22
@@ -9038,12 +10328,12 @@ next:
 	VFMADD231PD  Z29, Z19, Z24
 	VADDPD       Z24, Z5, Z19
 	VSUBPD       Z23, Z22, Z27
-	VMOVUPD      Z19, 384(DX)(AX*8)
-	VMOVUPD      Z27, 384(DX)(CX*8)
+	VMOVUPD      Z19, 384(BX)(AX*8)
+	VMOVUPD      Z27, 384(BX)(CX*8)
 	VSUBPD       Z24, Z5, Z5
 	VADDPD       Z23, Z22, Z19
-	VMOVUPD      Z5, 1280(DX)(AX*8)
-	VMOVUPD      Z19, 1280(DX)(CX*8)
+	VMOVUPD      Z5, 1280(BX)(AX*8)
+	VMOVUPD      Z19, 1280(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFNMADD231PD Z9, Z6, Z5
 	VMOVAPD      Z1, Z19
@@ -9084,12 +10374,12 @@ next:
 	VFNMADD231PD Z21, Z18, Z23
 	VADDPD       Z23, Z5, Z18
 	VSUBPD       Z22, Z19, Z27
-	VMOVUPD      Z18, 512(DX)(AX*8)
-	VMOVUPD      Z27, 512(DX)(CX*8)
+	VMOVUPD      Z18, 512(BX)(AX*8)
+	VMOVUPD      Z27, 512(BX)(CX*8)
 	VSUBPD       Z23, Z5, Z5
 	VADDPD       Z22, Z19, Z18
-	VMOVUPD      Z5, 1152(DX)(AX*8)
-	VMOVUPD      Z18, 1152(DX)(CX*8)
+	VMOVUPD      Z5, 1152(BX)(AX*8)
+	VMOVUPD      Z18, 1152(BX)(CX*8)
 	VMOVAPD      Z0, Z5
 	VFNMADD231PD Z26, Z6, Z5
 	VMOVAPD      Z1, Z18
@@ -9130,12 +10420,12 @@ next:
 	VFMADD231PD  Z27, Z4, Z22
 	VADDPD       Z22, Z5, Z4
 	VSUBPD       Z19, Z18, Z27
-	VMOVUPD      Z4, 640(DX)(AX*8)
-	VMOVUPD      Z27, 640(DX)(CX*8)
+	VMOVUPD      Z4, 640(BX)(AX*8)
+	VMOVUPD      Z27, 640(BX)(CX*8)
 	VSUBPD       Z22, Z5, Z4
 	VADDPD       Z19, Z18, Z5
-	VMOVUPD      Z4, 1024(DX)(AX*8)
-	VMOVUPD      Z5, 1024(DX)(CX*8)
+	VMOVUPD      Z4, 1024(BX)(AX*8)
+	VMOVUPD      Z5, 1024(BX)(CX*8)
 	VFNMADD231PD Z24, Z6, Z0
 	VFNMADD231PD Z24, Z7, Z1
 	VMULPD       Z2, Z9, Z2
@@ -9174,43 +10464,99 @@ next:
 	VFNMADD231PD Z4, Z5, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 768(DX)(AX*8)
-	VMOVUPD      Z5, 768(DX)(CX*8)
+	VMOVUPD      Z4, 768(BX)(AX*8)
+	VMOVUPD      Z5, 768(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 896(DX)(AX*8)
-	VMOVUPD      Z1, 896(DX)(CX*8)
-	ADDQ         $0x00000680, DX
+	VMOVUPD      Z0, 896(BX)(AX*8)
+	VMOVUPD      Z1, 896(BX)(CX*8)
+	ADDQ         $0x00000680, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf16AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf16AVX512(SB), $320-40
+// func leaf16AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf16AVX512(SB), $320-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      1024(DX)(AX*8), Z2
-	VMOVUPD      1024(DX)(CX*8), Z3
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      1024(BX)(AX*8), Z2
+	VMOVUPD      1024(BX)(CX*8), Z3
 	VADDPD       Z2, Z0, Z4
 	VADDPD       Z3, Z1, Z5
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      512(DX)(AX*8), Z2
-	VMOVUPD      512(DX)(CX*8), Z3
-	VMOVUPD      1536(DX)(AX*8), Z6
-	VMOVUPD      1536(DX)(CX*8), Z7
+	VMOVUPD      512(BX)(AX*8), Z2
+	VMOVUPD      512(BX)(CX*8), Z3
+	VMOVUPD      1536(BX)(AX*8), Z6
+	VMOVUPD      1536(BX)(CX*8), Z7
 	VADDPD       Z6, Z2, Z8
 	VADDPD       Z7, Z3, Z9
 	VSUBPD       Z6, Z2, Z2
@@ -9223,18 +10569,18 @@ next:
 	VSUBPD       Z2, Z1, Z9
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      1152(DX)(AX*8), Z10
-	VMOVUPD      1152(DX)(CX*8), Z11
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      1152(BX)(AX*8), Z10
+	VMOVUPD      1152(BX)(CX*8), Z11
 	VADDPD       Z10, Z2, Z12
 	VADDPD       Z11, Z3, Z13
 	VSUBPD       Z10, Z2, Z2
 	VSUBPD       Z11, Z3, Z3
-	VMOVUPD      640(DX)(AX*8), Z10
-	VMOVUPD      640(DX)(CX*8), Z11
-	VMOVUPD      1664(DX)(AX*8), Z14
-	VMOVUPD      1664(DX)(CX*8), Z15
+	VMOVUPD      640(BX)(AX*8), Z10
+	VMOVUPD      640(BX)(CX*8), Z11
+	VMOVUPD      1664(BX)(AX*8), Z14
+	VMOVUPD      1664(BX)(CX*8), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
@@ -9262,18 +10608,18 @@ next:
 	VFMADD231PD  Z2, Z19, Z10
 	VMULPD       Z19, Z3, Z3
 	VFNMADD231PD Z2, Z21, Z3
-	VMOVUPD      256(DX)(AX*8), Z2
-	VMOVUPD      256(DX)(CX*8), Z11
-	VMOVUPD      1280(DX)(AX*8), Z12
-	VMOVUPD      1280(DX)(CX*8), Z22
+	VMOVUPD      256(BX)(AX*8), Z2
+	VMOVUPD      256(BX)(CX*8), Z11
+	VMOVUPD      1280(BX)(AX*8), Z12
+	VMOVUPD      1280(BX)(CX*8), Z22
 	VADDPD       Z12, Z2, Z23
 	VADDPD       Z22, Z11, Z24
 	VSUBPD       Z12, Z2, Z2
 	VSUBPD       Z22, Z11, Z11
-	VMOVUPD      768(DX)(AX*8), Z12
-	VMOVUPD      768(DX)(CX*8), Z22
-	VMOVUPD      1792(DX)(AX*8), Z25
-	VMOVUPD      1792(DX)(CX*8), Z26
+	VMOVUPD      768(BX)(AX*8), Z12
+	VMOVUPD      768(BX)(CX*8), Z22
+	VMOVUPD      1792(BX)(AX*8), Z25
+	VMOVUPD      1792(BX)(CX*8), Z26
 	VADDPD       Z25, Z12, Z27
 	VADDPD       Z26, Z22, Z28
 	VSUBPD       Z25, Z12, Z12
@@ -9294,21 +10640,21 @@ next:
 	VFNMADD231PD Z2, Z16, Z12
 	VMULPD       Z16, Z11, Z11
 	VFNMSUB231PD Z2, Z16, Z11
-	VMOVUPD      384(DX)(AX*8), Z2
-	VMOVUPD      384(DX)(CX*8), Z22
-	VMOVUPD      1408(DX)(AX*8), Z27
-	VMOVUPD      1408(DX)(CX*8), Z30
+	VMOVUPD      384(BX)(AX*8), Z2
+	VMOVUPD      384(BX)(CX*8), Z22
+	VMOVUPD      1408(BX)(AX*8), Z27
+	VMOVUPD      1408(BX)(CX*8), Z30
 	VADDPD       Z27, Z2, Z31
 	VMOVUPD      Z3, (SP)
 	VADDPD       Z30, Z22, Z3
 	VSUBPD       Z27, Z2, Z2
 	VSUBPD       Z30, Z22, Z22
-	VMOVUPD      896(DX)(AX*8), Z27
-	VMOVUPD      896(DX)(CX*8), Z30
+	VMOVUPD      896(BX)(AX*8), Z27
+	VMOVUPD      896(BX)(CX*8), Z30
 	VMOVUPD      Z10, 64(SP)
-	VMOVUPD      1920(DX)(AX*8), Z10
+	VMOVUPD      1920(BX)(AX*8), Z10
 	VMOVUPD      Z1, 128(SP)
-	VMOVUPD      1920(DX)(CX*8), Z1
+	VMOVUPD      1920(BX)(CX*8), Z1
 	VMOVUPD      Z11, 192(SP)
 	VADDPD       Z10, Z27, Z11
 	VMOVUPD      Z0, 256(SP)
@@ -9345,20 +10691,20 @@ next:
 	VSUBPD       Z30, Z15, Z15
 	VADDPD       Z19, Z1, Z22
 	VADDPD       Z21, Z11, Z25
-	VMOVUPD      Z22, (DX)(AX*8)
-	VMOVUPD      Z25, (DX)(CX*8)
+	VMOVUPD      Z22, (BX)(AX*8)
+	VMOVUPD      Z25, (BX)(CX*8)
 	VSUBPD       Z19, Z1, Z1
 	VSUBPD       Z21, Z11, Z11
-	VMOVUPD      Z1, 1024(DX)(AX*8)
-	VMOVUPD      Z11, 1024(DX)(CX*8)
+	VMOVUPD      Z1, 1024(BX)(AX*8)
+	VMOVUPD      Z11, 1024(BX)(CX*8)
 	VADDPD       Z15, Z6, Z1
 	VSUBPD       Z14, Z7, Z11
-	VMOVUPD      Z1, 512(DX)(AX*8)
-	VMOVUPD      Z11, 512(DX)(CX*8)
+	VMOVUPD      Z1, 512(BX)(AX*8)
+	VMOVUPD      Z11, 512(BX)(CX*8)
 	VSUBPD       Z15, Z6, Z1
 	VADDPD       Z14, Z7, Z6
-	VMOVUPD      Z1, 1536(DX)(AX*8)
-	VMOVUPD      Z6, 1536(DX)(CX*8)
+	VMOVUPD      Z1, 1536(BX)(AX*8)
+	VMOVUPD      Z6, 1536(BX)(CX*8)
 	VADDPD       Z29, Z8, Z1
 	VADDPD       Z28, Z9, Z6
 	VSUBPD       Z29, Z8, Z7
@@ -9369,20 +10715,20 @@ next:
 	VSUBPD       Z16, Z18, Z15
 	VADDPD       Z9, Z1, Z16
 	VADDPD       Z11, Z6, Z18
-	VMOVUPD      Z16, 128(DX)(AX*8)
-	VMOVUPD      Z18, 128(DX)(CX*8)
+	VMOVUPD      Z16, 128(BX)(AX*8)
+	VMOVUPD      Z18, 128(BX)(CX*8)
 	VSUBPD       Z9, Z1, Z1
 	VSUBPD       Z11, Z6, Z6
-	VMOVUPD      Z1, 1152(DX)(AX*8)
-	VMOVUPD      Z6, 1152(DX)(CX*8)
+	VMOVUPD      Z1, 1152(BX)(AX*8)
+	VMOVUPD      Z6, 1152(BX)(CX*8)
 	VADDPD       Z15, Z7, Z1
 	VSUBPD       Z14, Z8, Z6
-	VMOVUPD      Z1, 640(DX)(AX*8)
-	VMOVUPD      Z6, 640(DX)(CX*8)
+	VMOVUPD      Z1, 640(BX)(AX*8)
+	VMOVUPD      Z6, 640(BX)(CX*8)
 	VSUBPD       Z15, Z7, Z1
 	VADDPD       Z14, Z8, Z6
-	VMOVUPD      Z1, 1664(DX)(AX*8)
-	VMOVUPD      Z6, 1664(DX)(CX*8)
+	VMOVUPD      Z1, 1664(BX)(AX*8)
+	VMOVUPD      Z6, 1664(BX)(CX*8)
 	VADDPD       Z24, Z4, Z1
 	VSUBPD       Z23, Z5, Z6
 	VSUBPD       Z24, Z4, Z4
@@ -9393,20 +10739,20 @@ next:
 	VSUBPD       Z0, Z13, Z0
 	VADDPD       Z7, Z1, Z9
 	VADDPD       Z8, Z6, Z11
-	VMOVUPD      Z9, 256(DX)(AX*8)
-	VMOVUPD      Z11, 256(DX)(CX*8)
+	VMOVUPD      Z9, 256(BX)(AX*8)
+	VMOVUPD      Z11, 256(BX)(CX*8)
 	VSUBPD       Z7, Z1, Z1
 	VSUBPD       Z8, Z6, Z6
-	VMOVUPD      Z1, 1280(DX)(AX*8)
-	VMOVUPD      Z6, 1280(DX)(CX*8)
+	VMOVUPD      Z1, 1280(BX)(AX*8)
+	VMOVUPD      Z6, 1280(BX)(CX*8)
 	VADDPD       Z0, Z4, Z1
 	VSUBPD       Z3, Z5, Z6
-	VMOVUPD      Z1, 768(DX)(AX*8)
-	VMOVUPD      Z6, 768(DX)(CX*8)
+	VMOVUPD      Z1, 768(BX)(AX*8)
+	VMOVUPD      Z6, 768(BX)(CX*8)
 	VSUBPD       Z0, Z4, Z0
 	VADDPD       Z3, Z5, Z1
-	VMOVUPD      Z0, 1792(DX)(AX*8)
-	VMOVUPD      Z1, 1792(DX)(CX*8)
+	VMOVUPD      Z0, 1792(BX)(AX*8)
+	VMOVUPD      Z1, 1792(BX)(CX*8)
 	VMOVUPD      256(SP), Z0
 	VADDPD       Z12, Z0, Z1
 	VMOVUPD      128(SP), Z3
@@ -9422,105 +10768,161 @@ next:
 	VSUBPD       Z2, Z7, Z2
 	VADDPD       Z6, Z1, Z7
 	VADDPD       Z8, Z5, Z9
-	VMOVUPD      Z7, 384(DX)(AX*8)
-	VMOVUPD      Z9, 384(DX)(CX*8)
+	VMOVUPD      Z7, 384(BX)(AX*8)
+	VMOVUPD      Z9, 384(BX)(CX*8)
 	VSUBPD       Z6, Z1, Z1
 	VSUBPD       Z8, Z5, Z5
-	VMOVUPD      Z1, 1408(DX)(AX*8)
-	VMOVUPD      Z5, 1408(DX)(CX*8)
+	VMOVUPD      Z1, 1408(BX)(AX*8)
+	VMOVUPD      Z5, 1408(BX)(CX*8)
 	VADDPD       Z2, Z0, Z1
 	VSUBPD       Z4, Z3, Z5
-	VMOVUPD      Z1, 896(DX)(AX*8)
-	VMOVUPD      Z5, 896(DX)(CX*8)
+	VMOVUPD      Z1, 896(BX)(AX*8)
+	VMOVUPD      Z5, 896(BX)(CX*8)
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z4, Z3, Z1
-	VMOVUPD      Z0, 1920(DX)(AX*8)
-	VMOVUPD      Z1, 1920(DX)(CX*8)
-	ADDQ         $0x00000800, DX
+	VMOVUPD      Z0, 1920(BX)(AX*8)
+	VMOVUPD      Z1, 1920(BX)(CX*8)
+	ADDQ         $0x00000800, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET
 
-// func leaf17AVX512(x []float64, reAt int, imAt int)
-// Requires: AVX, AVX512F
-TEXT ·leaf17AVX512(SB), $1344-40
+// func leaf17AVX512(x []float64, reAt int, imAt int, queue []uintptr)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·leaf17AVX512(SB), $1344-64
 	MOVQ reAt+24(FP), AX
 	MOVQ imAt+32(FP), CX
-	MOVQ x_base+0(FP), DX
-	MOVQ x_len+8(FP), BX
-	LEAQ (DX)(BX*8), BX
+	MOVQ queue_base+40(FP), DX
+	MOVQ x_base+0(FP), BX
+	MOVQ x_len+8(FP), SI
+	LEAQ (BX)(SI*8), SI
 	JMP  test
 
 next:
-	VMOVUPD      (DX)(AX*8), Z0
-	VMOVUPD      (DX)(CX*8), Z1
-	VMOVUPD      128(DX)(AX*8), Z2
-	VMOVUPD      128(DX)(CX*8), Z3
-	VMOVUPD      2048(DX)(AX*8), Z4
-	VMOVUPD      2048(DX)(CX*8), Z5
+	MOVQ       (DX), DI
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+	TESTQ      DI, DI
+	JZ         fetched
+	MOVQ       (DX)(DI*8), R8
+	PREFETCHT1 (R8)
+	PREFETCHT1 64(R8)
+	PREFETCHT1 128(R8)
+	PREFETCHT1 192(R8)
+	PREFETCHT1 256(R8)
+	PREFETCHT1 320(R8)
+	PREFETCHT1 384(R8)
+	PREFETCHT1 448(R8)
+	DECQ       DI
+	MOVQ       DI, (DX)
+
+fetched:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      (BX)(CX*8), Z1
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      128(BX)(CX*8), Z3
+	VMOVUPD      2048(BX)(AX*8), Z4
+	VMOVUPD      2048(BX)(CX*8), Z5
 	VADDPD       Z4, Z2, Z6
 	VADDPD       Z5, Z3, Z7
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z5, Z3, Z3
 	VADDPD       Z6, Z0, Z4
 	VADDPD       Z7, Z1, Z5
-	VMOVUPD      256(DX)(AX*8), Z8
-	VMOVUPD      256(DX)(CX*8), Z9
-	VMOVUPD      1920(DX)(AX*8), Z10
-	VMOVUPD      1920(DX)(CX*8), Z11
+	VMOVUPD      256(BX)(AX*8), Z8
+	VMOVUPD      256(BX)(CX*8), Z9
+	VMOVUPD      1920(BX)(AX*8), Z10
+	VMOVUPD      1920(BX)(CX*8), Z11
 	VADDPD       Z10, Z8, Z12
 	VADDPD       Z11, Z9, Z13
 	VSUBPD       Z10, Z8, Z8
 	VSUBPD       Z11, Z9, Z9
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z13, Z5, Z5
-	VMOVUPD      384(DX)(AX*8), Z10
-	VMOVUPD      384(DX)(CX*8), Z11
-	VMOVUPD      1792(DX)(AX*8), Z14
-	VMOVUPD      1792(DX)(CX*8), Z15
+	VMOVUPD      384(BX)(AX*8), Z10
+	VMOVUPD      384(BX)(CX*8), Z11
+	VMOVUPD      1792(BX)(AX*8), Z14
+	VMOVUPD      1792(BX)(CX*8), Z15
 	VADDPD       Z14, Z10, Z16
 	VADDPD       Z15, Z11, Z17
 	VSUBPD       Z14, Z10, Z10
 	VSUBPD       Z15, Z11, Z11
 	VADDPD       Z16, Z4, Z4
 	VADDPD       Z17, Z5, Z5
-	VMOVUPD      512(DX)(AX*8), Z14
-	VMOVUPD      512(DX)(CX*8), Z15
-	VMOVUPD      1664(DX)(AX*8), Z18
-	VMOVUPD      1664(DX)(CX*8), Z19
+	VMOVUPD      512(BX)(AX*8), Z14
+	VMOVUPD      512(BX)(CX*8), Z15
+	VMOVUPD      1664(BX)(AX*8), Z18
+	VMOVUPD      1664(BX)(CX*8), Z19
 	VADDPD       Z18, Z14, Z20
 	VADDPD       Z19, Z15, Z21
 	VSUBPD       Z18, Z14, Z14
 	VSUBPD       Z19, Z15, Z15
 	VADDPD       Z20, Z4, Z4
 	VADDPD       Z21, Z5, Z5
-	VMOVUPD      640(DX)(AX*8), Z18
-	VMOVUPD      640(DX)(CX*8), Z19
-	VMOVUPD      1536(DX)(AX*8), Z22
-	VMOVUPD      1536(DX)(CX*8), Z23
+	VMOVUPD      640(BX)(AX*8), Z18
+	VMOVUPD      640(BX)(CX*8), Z19
+	VMOVUPD      1536(BX)(AX*8), Z22
+	VMOVUPD      1536(BX)(CX*8), Z23
 	VADDPD       Z22, Z18, Z24
 	VADDPD       Z23, Z19, Z25
 	VSUBPD       Z22, Z18, Z18
 	VSUBPD       Z23, Z19, Z19
 	VADDPD       Z24, Z4, Z4
 	VADDPD       Z25, Z5, Z5
-	VMOVUPD      768(DX)(AX*8), Z22
-	VMOVUPD      768(DX)(CX*8), Z23
-	VMOVUPD      1408(DX)(AX*8), Z26
-	VMOVUPD      1408(DX)(CX*8), Z27
+	VMOVUPD      768(BX)(AX*8), Z22
+	VMOVUPD      768(BX)(CX*8), Z23
+	VMOVUPD      1408(BX)(AX*8), Z26
+	VMOVUPD      1408(BX)(CX*8), Z27
 	VADDPD       Z26, Z22, Z28
 	VADDPD       Z27, Z23, Z29
 	VSUBPD       Z26, Z22, Z22
 	VSUBPD       Z27, Z23, Z23
 	VADDPD       Z28, Z4, Z4
 	VADDPD       Z29, Z5, Z5
-	VMOVUPD      896(DX)(AX*8), Z26
-	VMOVUPD      896(DX)(CX*8), Z27
-	VMOVUPD      1280(DX)(AX*8), Z30
-	VMOVUPD      1280(DX)(CX*8), Z31
+	VMOVUPD      896(BX)(AX*8), Z26
+	VMOVUPD      896(BX)(CX*8), Z27
+	VMOVUPD      1280(BX)(AX*8), Z30
+	VMOVUPD      1280(BX)(CX*8), Z31
 	VMOVUPD      Z23, (SP)
 	VADDPD       Z30, Z26, Z23
 	VMOVUPD      Z22, 64(SP)
@@ -9529,12 +10931,12 @@ next:
 	VSUBPD       Z31, Z27, Z27
 	VADDPD       Z23, Z4, Z4
 	VADDPD       Z22, Z5, Z5
-	VMOVUPD      1024(DX)(AX*8), Z30
-	VMOVUPD      1024(DX)(CX*8), Z31
+	VMOVUPD      1024(BX)(AX*8), Z30
+	VMOVUPD      1024(BX)(CX*8), Z31
 	VMOVUPD      Z27, 128(SP)
-	VMOVUPD      1152(DX)(AX*8), Z27
+	VMOVUPD      1152(BX)(AX*8), Z27
 	VMOVUPD      Z26, 192(SP)
-	VMOVUPD      1152(DX)(CX*8), Z26
+	VMOVUPD      1152(BX)(CX*8), Z26
 	VMOVUPD      Z22, 256(SP)
 	VADDPD       Z27, Z30, Z22
 	VMOVUPD      Z23, 320(SP)
@@ -9543,8 +10945,8 @@ next:
 	VSUBPD       Z26, Z31, Z26
 	VADDPD       Z22, Z4, Z4
 	VADDPD       Z23, Z5, Z5
-	VMOVUPD      Z4, (DX)(AX*8)
-	VMOVUPD      Z5, (DX)(CX*8)
+	VMOVUPD      Z4, (BX)(AX*8)
+	VMOVUPD      Z5, (BX)(CX*8)
 	VBROADCASTSD constant43<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD231PD  Z4, Z6, Z5
@@ -9615,12 +11017,12 @@ next:
 	VADDPD       Z31, Z5, Z26
 	VMOVUPD      Z27, 1088(SP)
 	VSUBPD       Z4, Z30, Z27
-	VMOVUPD      Z26, 128(DX)(AX*8)
-	VMOVUPD      Z27, 128(DX)(CX*8)
+	VMOVUPD      Z26, 128(BX)(AX*8)
+	VMOVUPD      Z27, 128(BX)(CX*8)
 	VSUBPD       Z31, Z5, Z5
 	VADDPD       Z4, Z30, Z4
-	VMOVUPD      Z5, 2048(DX)(AX*8)
-	VMOVUPD      Z4, 2048(DX)(CX*8)
+	VMOVUPD      Z5, 2048(BX)(AX*8)
+	VMOVUPD      Z4, 2048(BX)(CX*8)
 	VMOVAPD      Z0, Z4
 	VFMADD231PD  Z3, Z6, Z4
 	VMOVAPD      Z1, Z5
@@ -9684,12 +11086,12 @@ next:
 	VFNMADD231PD Z22, Z24, Z30
 	VADDPD       Z30, Z4, Z24
 	VSUBPD       Z26, Z5, Z22
-	VMOVUPD      Z24, 256(DX)(AX*8)
-	VMOVUPD      Z22, 256(DX)(CX*8)
+	VMOVUPD      Z24, 256(BX)(AX*8)
+	VMOVUPD      Z22, 256(BX)(CX*8)
 	VSUBPD       Z30, Z4, Z4
 	VADDPD       Z26, Z5, Z5
-	VMOVUPD      Z4, 1920(DX)(AX*8)
-	VMOVUPD      Z5, 1920(DX)(CX*8)
+	VMOVUPD      Z4, 1920(BX)(AX*8)
+	VMOVUPD      Z5, 1920(BX)(CX*8)
 	VMOVAPD      Z0, Z4
 	VFMADD231PD  Z25, Z6, Z4
 	VMOVAPD      Z1, Z5
@@ -9750,12 +11152,12 @@ next:
 	VFMADD231PD  Z30, Z25, Z24
 	VADDPD       Z24, Z4, Z25
 	VSUBPD       Z22, Z5, Z30
-	VMOVUPD      Z25, 384(DX)(AX*8)
-	VMOVUPD      Z30, 384(DX)(CX*8)
+	VMOVUPD      Z25, 384(BX)(AX*8)
+	VMOVUPD      Z30, 384(BX)(CX*8)
 	VSUBPD       Z24, Z4, Z4
 	VADDPD       Z22, Z5, Z5
-	VMOVUPD      Z4, 1792(DX)(AX*8)
-	VMOVUPD      Z5, 1792(DX)(CX*8)
+	VMOVUPD      Z4, 1792(BX)(AX*8)
+	VMOVUPD      Z5, 1792(BX)(CX*8)
 	VMOVAPD      Z0, Z4
 	VFMADD231PD  Z15, Z6, Z4
 	VMOVAPD      Z1, Z5
@@ -9816,12 +11218,12 @@ next:
 	VFNMADD231PD Z3, Z18, Z24
 	VADDPD       Z24, Z4, Z18
 	VSUBPD       Z22, Z5, Z30
-	VMOVUPD      Z18, 512(DX)(AX*8)
-	VMOVUPD      Z30, 512(DX)(CX*8)
+	VMOVUPD      Z18, 512(BX)(AX*8)
+	VMOVUPD      Z30, 512(BX)(CX*8)
 	VSUBPD       Z24, Z4, Z4
 	VADDPD       Z22, Z5, Z5
-	VMOVUPD      Z4, 1664(DX)(AX*8)
-	VMOVUPD      Z5, 1664(DX)(CX*8)
+	VMOVUPD      Z4, 1664(BX)(AX*8)
+	VMOVUPD      Z5, 1664(BX)(CX*8)
 	VMOVAPD      Z0, Z4
 	VFNMADD231PD Z19, Z6, Z4
 	VMOVAPD      Z1, Z5
@@ -9882,12 +11284,12 @@ next:
 	VFMADD231PD  Z26, Z25, Z22
 	VADDPD       Z22, Z4, Z25
 	VSUBPD       Z18, Z5, Z30
-	VMOVUPD      Z25, 640(DX)(AX*8)
-	VMOVUPD      Z30, 640(DX)(CX*8)
+	VMOVUPD      Z25, 640(BX)(AX*8)
+	VMOVUPD      Z30, 640(BX)(CX*8)
 	VSUBPD       Z22, Z4, Z4
 	VADDPD       Z18, Z5, Z5
-	VMOVUPD      Z4, 1536(DX)(AX*8)
-	VMOVUPD      Z5, 1536(DX)(CX*8)
+	VMOVUPD      Z4, 1536(BX)(AX*8)
+	VMOVUPD      Z5, 1536(BX)(CX*8)
 	VMOVAPD      Z0, Z4
 	VFNMADD231PD Z29, Z6, Z4
 	VMOVAPD      Z1, Z5
@@ -9948,12 +11350,12 @@ next:
 	VFNMADD231PD Z28, Z3, Z22
 	VADDPD       Z22, Z4, Z3
 	VSUBPD       Z18, Z5, Z30
-	VMOVUPD      Z3, 768(DX)(AX*8)
-	VMOVUPD      Z30, 768(DX)(CX*8)
+	VMOVUPD      Z3, 768(BX)(AX*8)
+	VMOVUPD      Z30, 768(BX)(CX*8)
 	VSUBPD       Z22, Z4, Z3
 	VADDPD       Z18, Z5, Z4
-	VMOVUPD      Z3, 1408(DX)(AX*8)
-	VMOVUPD      Z4, 1408(DX)(CX*8)
+	VMOVUPD      Z3, 1408(BX)(AX*8)
+	VMOVUPD      Z4, 1408(BX)(CX*8)
 	VMOVAPD      Z0, Z3
 	VFNMADD231PD Z15, Z6, Z3
 	VMOVAPD      Z1, Z4
@@ -10014,12 +11416,12 @@ next:
 	VFMADD231PD  Z30, Z29, Z18
 	VADDPD       Z18, Z3, Z29
 	VSUBPD       Z5, Z4, Z30
-	VMOVUPD      Z29, 896(DX)(AX*8)
-	VMOVUPD      Z30, 896(DX)(CX*8)
+	VMOVUPD      Z29, 896(BX)(AX*8)
+	VMOVUPD      Z30, 896(BX)(CX*8)
 	VSUBPD       Z18, Z3, Z3
 	VADDPD       Z5, Z4, Z4
-	VMOVUPD      Z3, 1280(DX)(AX*8)
-	VMOVUPD      Z4, 1280(DX)(CX*8)
+	VMOVUPD      Z3, 1280(BX)(AX*8)
+	VMOVUPD      Z4, 1280(BX)(CX*8)
 	VFNMADD231PD Z24, Z6, Z0
 	VFNMADD231PD Z24, Z7, Z1
 	VMULPD       Z2, Z26, Z2
@@ -10078,16 +11480,16 @@ next:
 	VFNMADD231PD Z4, Z5, Z3
 	VADDPD       Z3, Z0, Z4
 	VSUBPD       Z2, Z1, Z5
-	VMOVUPD      Z4, 1024(DX)(AX*8)
-	VMOVUPD      Z5, 1024(DX)(CX*8)
+	VMOVUPD      Z4, 1024(BX)(AX*8)
+	VMOVUPD      Z5, 1024(BX)(CX*8)
 	VSUBPD       Z3, Z0, Z0
 	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z0, 1152(DX)(AX*8)
-	VMOVUPD      Z1, 1152(DX)(CX*8)
-	ADDQ         $0x00000880, DX
+	VMOVUPD      Z0, 1152(BX)(AX*8)
+	VMOVUPD      Z1, 1152(BX)(CX*8)
+	ADDQ         $0x00000880, BX
 
 test:
-	CMPQ DX, BX
+	CMPQ BX, SI
 	JB   next
 	VZEROUPPER
 	RET

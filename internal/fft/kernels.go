@@ -19,10 +19,11 @@ const (
 type kernels struct {
 	// forward[r] does a radix-r step of decimation in frequency on each run of
 	// r·span slots, and inverse[r] is its adjoint. Some radices are nil.
-	forward, inverse [largestRadix + 1]func(x, twiddles []float64, span int)
+	// The queue is a prefetchQueue, which the Go versions ignore.
+	forward, inverse [largestRadix + 1]func(x, twiddles []float64, span int, queue []uintptr)
 	// leaf[r] transforms each run of r slots. Exchanging the offsets of the two
 	// parts of a slot gives the inverse.
-	leaf [largestRadix + 1]func(x []float64, reAt, imAt int)
+	leaf [largestRadix + 1]func(x []float64, reAt, imAt int, queue []uintptr)
 
 	// These multiply each slot by a real vector, part by part by a slot, by a
 	// slot as a complex vector, or by one (re, im) pair.

@@ -7,6 +7,8 @@ import "slices"
 type layout interface {
 	gather(blocks, data []float64, group int, scale float64)
 	scatter(blocks, data []float64, group int)
+	// prefetch queues the group's part of data, if that is worth while.
+	prefetch(q prefetchQueue, data []float64, group int)
 }
 
 // lines views an array as outer × n × inner elements. Line o·inner + i runs
@@ -24,9 +26,12 @@ type rowLayout struct {
 	*kernels
 	rows  []int   // the offset of the row in each lane of each group
 	moves [][]int // for each half
+	// The array is tiles × outer × stride values, with one tile unless stated.
+	tiles, outer, stride int
 }
 
-func (r *rowLayout) setRows(outer, stride int) {
+func (r *rowLayout) setRows(tiles, outer, stride int) {
+	r.tiles, r.outer, r.stride = tiles, outer, stride
 	perGroup := len(r.moves) * lanes
 	r.rows = make([]int, ceilDiv(outer, perGroup)*perGroup)
 	for i := range r.rows {
@@ -54,7 +59,7 @@ func newRowLayout(t *transform, l lines, d domain, at placement) *rowLayout {
 		}
 		r.moves = append(r.moves, moves)
 	}
-	r.setRows(l.outer, length)
+	r.setRows(1, l.outer, length)
 	return r
 }
 
@@ -63,8 +68,8 @@ func newRowLayout(t *transform, l lines, d domain, at placement) *rowLayout {
 // block already. Spare columns repeat the last one.
 func newTileLayout(t *transform, l lines, d domain, at placement) *rowLayout {
 	r, columns, perTile := &rowLayout{kernels: t.kernels}, d.count*l.inner, slot/d.width
+	tiles := ceilDiv(columns, perTile)
 	for half := range t.kind.halves() {
-		tiles := ceilDiv(columns, perTile)
 		moves := make([]int, 0, 2*slot*tiles)
 		for tile := range tiles {
 			for v := range slot {
@@ -74,7 +79,7 @@ func newTileLayout(t *transform, l lines, d domain, at placement) *rowLayout {
 		}
 		r.moves = append(r.moves, moves)
 	}
-	r.setRows(l.outer, slot)
+	r.setRows(tiles, l.outer, slot)
 	return r
 }
 
@@ -87,6 +92,14 @@ func (r *rowLayout) gather(blocks, data []float64, group int, scale float64) {
 func (r *rowLayout) scatter(blocks, data []float64, group int) {
 	for half, moves := range slices.Backward(r.moves) {
 		r.scatterRows(blocks, data, r.rows[(group*len(r.moves)+half)*lanes:], moves)
+	}
+}
+
+func (r *rowLayout) prefetch(q prefetchQueue, data []float64, group int) {
+	perGroup := len(r.moves) * lanes
+	lo, hi := group*perGroup, min((group+1)*perGroup, r.outer)
+	for tile := r.tiles - 1; tile >= 0; tile-- {
+		q.push(data[(tile*r.outer+lo)*r.stride : (tile*r.outer+hi)*r.stride])
 	}
 }
 
@@ -114,6 +127,24 @@ func (c *columnLayout) locate(group int) (offset, count int) {
 	groups := ceilDiv(c.inner, perGroup)
 	first := group % groups * perGroup
 	return (group/groups*c.count*c.inner + first) * c.width, min(perGroup, c.inner-first)
+}
+
+func (c *columnLayout) prefetch(q prefetchQueue, data []float64, group int) {
+	offset, _ := c.locate(group)
+	stride, groupWidth := c.inner*c.width, c.halves*lanes*c.width
+	if stride <= groupWidth {
+		q.push(data[offset:][:c.count*stride])
+		return
+	}
+	// A run spans several groups, which take turns to fetch the next run's rows.
+	turns := prefetchRun / groupWidth
+	turn := group % turns
+	first := offset + (turns-turn)*groupWidth
+	for j := c.count - 1 - turn; j >= 0; j -= turns {
+		if at := first + j*stride; at < len(data) {
+			q.push(data[at:min(at+prefetchRun, len(data))])
+		}
+	}
 }
 
 // eachRagged visits the vectors of a group that has too few lines for the movers.

@@ -60,7 +60,7 @@ type pass struct {
 	groups, depth    int       // depth is the number of blocks in a group
 	inPlace          bool      // the array is a row of blocks, for round trips
 	twiddles         []float64 // optional complex factors on the spectrum, packed
-	scratch          [][]float64
+	scratch          []scratch
 }
 
 // newBarePass returns a pass without its layouts.
@@ -119,22 +119,25 @@ type job struct {
 	product  product
 }
 
+// scratch is the space of one worker.
+type scratch struct {
+	blocks []float64
+	queue  prefetchQueue
+}
+
 func (p *pass) run(j job) {
-	for len(p.scratch) < p.pool.Threads() && !p.inPlace {
-		p.scratch = append(p.scratch, aligned(p.depth*p.transform.blockLen()))
+	groupLen := p.depth * p.transform.blockLen()
+	for len(p.scratch) < p.pool.Threads() {
+		// The queue's slack keeps workers' counters in different cache lines.
+		p.scratch = append(p.scratch, scratch{aligned(groupLen), newPrefetchQueue(3*groupLen/prefetchRun + lanes)})
 	}
-	pool.ForWorker(p.pool, p.groups, ceilDiv(pool.Grain, p.depth*p.transform.blockLen()), j, job.do)
+	pool.ForWorker(p.pool, p.groups, ceilDiv(pool.Grain, groupLen), j, job.do)
 }
 
 func (j job) do(worker, lo, hi int) {
-	p, size := j.pass, j.pass.transform.blockLen()
-	if p.inPlace {
-		for group := lo; group < hi; group++ {
-			j.doBlock(j.dst[group*size:][:size], group)
-		}
-		return
-	}
-	blocks, from, to, scale := p.scratch[worker], p.signal, p.spectrum, 1/math.Sqrt(float64(p.n))
+	p, t := j.pass, j.pass.transform
+	blocks, q, size := p.scratch[worker].blocks, p.scratch[worker].queue, t.blockLen()
+	from, to, scale := p.signal, p.spectrum, 1/math.Sqrt(float64(p.n))
 	switch j.dir {
 	case inverse:
 		from, to = to, from
@@ -142,27 +145,42 @@ func (j job) do(worker, lo, hi int) {
 		to, scale = from, 1
 	}
 	for group := lo; group < hi; group++ {
+		if q.reset(); len(j.src) >= prefetchFrom {
+			if group+1 < hi {
+				from.prefetch(q, j.src, group+1)
+			}
+			if &j.dst[0] != &j.src[0] {
+				to.prefetch(q, j.dst, group)
+			}
+			if factors := p.depth * t.spectrumSlots * j.product.width; j.product.factors != nil {
+				q.push(j.product.factors[group*factors:][:factors])
+			}
+		}
+		if p.inPlace {
+			j.doBlock(j.dst[group*size:][:size], group, q)
+			continue
+		}
 		from.gather(blocks, j.src, group, scale)
 		for i := range p.depth {
-			j.doBlock(blocks[i*size:][:size], group*p.depth+i)
+			j.doBlock(blocks[i*size:][:size], group*p.depth+i, q)
 		}
 		to.scatter(blocks, j.dst, group)
 	}
 }
 
-func (j *job) doBlock(x []float64, block int) {
+func (j *job) doBlock(x []float64, block int, q prefetchQueue) {
 	t := j.pass.transform
 	if j.dir == roundTrip {
-		t.filter(x, j.product.skip(block*t.spectrumSlots))
+		t.filter(x, j.product.skip(block*t.spectrumSlots), q)
 		return
 	}
 	if j.dir == forward {
-		t.forward(x)
+		t.forward(x, q)
 	}
 	if j.product.factors != nil {
 		j.product.skip(block * t.spectrumSlots).apply(x[:t.spectrumSlots*slot])
 	}
 	if j.dir == inverse {
-		t.inverse(x)
+		t.inverse(x, q)
 	}
 }

@@ -1,6 +1,9 @@
 package fft
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // cachedSlots is the most slots that sit comfortably in the first-level cache.
 const cachedSlots = 160
@@ -67,8 +70,13 @@ func (k *kernels) factorize(n int) (best []int, ok bool) {
 				radices = append(radices, radix)
 			}
 		}
-		if rest == 1 && (best == nil || len(radices)+1 < len(best)) {
-			best = append(radices, leaf) //nolint:gocritic // radices is not used again
+		if n := len(radices); n > 1 && radices[0] == 8 && radices[n-1] == 2 {
+			radices[0], radices[n-1] = 4, 4
+		}
+		// Small radices go first, where the data is least likely to be cached.
+		slices.Sort(radices)
+		if radices = append(radices, leaf); rest == 1 && (best == nil || len(radices) < len(best)) {
+			best = radices
 		}
 	}
 	return best, best != nil
@@ -92,14 +100,31 @@ func newRadixDFT(k *kernels, n int, radices []int) *radixDFT {
 	return d
 }
 
-func (d *radixDFT) position(k int) (at int) {
+// symbolOf returns the (re, im) pairs by which filter convolves with h.
+func (d *radixDFT) symbolOf(h []complex128) []float64 {
+	x, symbol := aligned(len(h)*slot), make([]float64, 2*len(h))
+	for j, c := range h {
+		x[j*slot], x[j*slot+lanes] = real(c), imag(c)
+	}
+	d.transform(x, forward, newPrefetchQueue(0))
+	for i := range symbol {
+		symbol[i] = x[i*lanes] / float64(len(h))
+	}
+	return symbol
+}
+
+func (d *radixDFT) signalSlot(j int) int { return j }
+
+func (d *radixDFT) spectrumSlot(k int) (at int) {
 	for _, s := range d.steps {
 		at, k = at+k%s.radix*s.span, k/s.radix
 	}
 	return at
 }
 
-func (d *radixDFT) transform(x []float64, dir direction) { d.descend(x, d.steps, dir, product{}) }
+func (d *radixDFT) transform(x []float64, dir direction, q prefetchQueue) {
+	d.descend(x, d.steps, dir, product{}, q)
+}
 
 // product is a pointwise multiplication with width factors to a slot.
 type product struct {
@@ -116,11 +141,13 @@ func (p product) skip(slots int) product {
 	return p
 }
 
-func (d *radixDFT) filter(x []float64, p product) { d.descend(x, d.steps, roundTrip, p) }
+func (d *radixDFT) filter(x []float64, p product, q prefetchQueue) {
+	d.descend(x, d.steps, roundTrip, p, q)
+}
 
 // descend works depth first, so that all but the outermost steps, and the
 // product of a round trip, find their data in the cache.
-func (d *radixDFT) descend(x []float64, steps []radixStep, dir direction, p product) {
+func (d *radixDFT) descend(x []float64, steps []radixStep, dir direction, p product, q prefetchQueue) {
 	here := steps
 	if len(x) > cachedSlots*slot {
 		here = steps[:1]
@@ -128,16 +155,16 @@ func (d *radixDFT) descend(x []float64, steps []radixStep, dir direction, p prod
 	if dir != inverse {
 		for _, s := range here {
 			if s.span == 1 {
-				d.leaf[s.radix](x, 0, lanes)
+				d.leaf[s.radix](x, 0, lanes, q)
 			} else {
-				d.forward[s.radix](x, s.twiddles, s.span)
+				d.forward[s.radix](x, s.twiddles, s.span, q)
 			}
 		}
 	}
 	if len(here) < len(steps) {
 		span := steps[0].span
 		for at := 0; at*slot < len(x); at += span {
-			d.descend(x[at*slot:(at+span)*slot], steps[1:], dir, p.skip(at))
+			d.descend(x[at*slot:(at+span)*slot], steps[1:], dir, p.skip(at), q)
 		}
 	} else if dir == roundTrip {
 		p.apply(x)
@@ -145,9 +172,9 @@ func (d *radixDFT) descend(x []float64, steps []radixStep, dir direction, p prod
 	if dir != forward {
 		for i := len(here) - 1; i >= 0; i-- {
 			if s := &here[i]; s.span == 1 {
-				d.leaf[s.radix](x, lanes, 0)
+				d.leaf[s.radix](x, lanes, 0, q)
 			} else {
-				d.inverse[s.radix](x, s.twiddles, s.span)
+				d.inverse[s.radix](x, s.twiddles, s.span, q)
 			}
 		}
 	}

@@ -45,10 +45,11 @@ const (
 
 // blockDFT is an unnormalised complex DFT of every lane of a block.
 type blockDFT interface {
-	transform(x []float64, dir direction)
-	filter(x []float64, p product)
-	// position returns the slot of frequency k.
-	position(k int) int
+	transform(x []float64, dir direction, q prefetchQueue)
+	filter(x []float64, p product, q prefetchQueue)
+	// signalSlot and spectrumSlot say where element j and frequency k are kept.
+	signalSlot(j int) int
+	spectrumSlot(k int) int
 }
 
 // transform is √n times a unitary transform of the lines in a block.
@@ -68,6 +69,8 @@ func newTransform(k *kernels, kind kind, n int) *transform {
 	t := &transform{kernels: k, kind: kind, n: n, dftSlots: n, spectrumSlots: n}
 	if radices, ok := k.factorize(n); ok {
 		t.dft = newRadixDFT(k, n, radices)
+	} else if rader := newRaderDFT(k, n); rader != nil {
+		t.dft = rader
 	} else {
 		chirp := newChirpDFT(k, n)
 		t.dft, t.dftSlots = chirp, len(chirp.symbol)/2
@@ -91,7 +94,7 @@ func (t *transform) pairUp() {
 	size := 3 * (t.n/2 + 1)
 	t.triples, t.splitMatrices, t.mergeMatrices = make([]int, 0, size), make([]float64, 0, size), make([]float64, 0, size)
 	for k := range t.n/2 + 1 {
-		own, mirror := t.dft.position(k), t.dft.position((t.n-k)%t.n)
+		own, mirror := t.dft.spectrumSlot(k), t.dft.spectrumSlot((t.n-k)%t.n)
 		second, split, merge := mirror, [3]float64{0.5, 0, 0.5}, [3]float64{1, 0, 1}
 		if own == mirror {
 			second = t.spectrumSlots
@@ -118,28 +121,28 @@ func (t *transform) signalAt(j, half int) int {
 			j = t.n - 1 - j/2
 		}
 	}
-	return j*slot + half*lanes
+	return t.dft.signalSlot(j)*slot + half*lanes
 }
 
 // spectrumAt is signalAt for frequency k.
 func (t *transform) spectrumAt(k, half int) int {
 	switch {
 	case t.kind == complexFourier:
-		return t.dft.position(k) * slot
+		return t.dft.spectrumSlot(k) * slot
 	case 2*k > t.n:
 		return t.triples[3*(t.n-k)+2*half] + lanes
 	}
 	return t.triples[3*k+2*half]
 }
 
-func (t *transform) forward(x []float64) {
-	t.dft.transform(x[:t.dftSlots*slot], forward)
+func (t *transform) forward(x []float64, q prefetchQueue) {
+	t.dft.transform(x[:t.dftSlots*slot], forward, q)
 	if t.kind != complexFourier {
 		t.split(x, t.triples, t.splitMatrices)
 	}
 }
 
-func (t *transform) inverse(x []float64) {
+func (t *transform) inverse(x []float64, q prefetchQueue) {
 	if t.kind != complexFourier {
 		t.dropImaginary(x, 0)
 		if t.n%2 == 0 {
@@ -147,7 +150,7 @@ func (t *transform) inverse(x []float64) {
 		}
 		t.merge(x, t.triples, t.mergeMatrices)
 	}
-	t.dft.transform(x[:t.dftSlots*slot], inverse)
+	t.dft.transform(x[:t.dftSlots*slot], inverse, q)
 }
 
 // dropImaginary makes A[k] and B[k] real, as they must be where k = −k.
@@ -157,12 +160,12 @@ func (t *transform) dropImaginary(x []float64, k int) {
 	}
 }
 
-func (t *transform) filter(x []float64, p product) {
+func (t *transform) filter(x []float64, p product, q prefetchQueue) {
 	if t.kind == complexFourier {
-		t.dft.filter(x[:t.dftSlots*slot], p)
+		t.dft.filter(x[:t.dftSlots*slot], p, q)
 		return
 	}
-	t.forward(x)
+	t.forward(x, q)
 	p.apply(x[:t.spectrumSlots*slot])
-	t.inverse(x)
+	t.inverse(x, q)
 }

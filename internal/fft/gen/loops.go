@@ -44,7 +44,28 @@ func walk(slice string, body func(pointer reg.Register)) {
 	build.JB(operand.LabelRef("next"))
 }
 
+// prefetcher returns a function that emits the fetching, from fft's
+// prefetchQueue, of about as much memory as the given number of slots.
+func prefetcher() func(slots int) {
+	queue := base("queue")
+	return func(slots int) {
+		left, address := entry(queue, 0), build.GP64()
+		for range max(1, slots*slot/prefetchRun) {
+			build.TESTQ(left, left)
+			build.JZ(operand.LabelRef("fetched"))
+			build.MOVQ(at(queue).Idx(left, 8), address)
+			for line := range prefetchRun / lanes {
+				build.PREFETCHT1(at(address).Offset(64 * line))
+			}
+			build.DECQ(left)
+			build.MOVQ(left, at(queue))
+		}
+		build.Label("fetched")
+	}
+}
+
 func (t target) butterflyLoop(radix int, p program) {
+	prefetch := prefetcher()
 	span, stride := integer("span"), build.GP64()
 	build.IMUL3Q(operand.U32(8*slot), span, stride)
 	// Leg j is an odd multiple of the stride, scaled by a power of two.
@@ -61,6 +82,7 @@ func (t target) butterflyLoop(radix int, p program) {
 			pointers[leg(j)] = at(x).Idx(multiples[j/power], uint8(power))
 		}
 		repeat("butterfly", span, func() {
+			prefetch(radix)
 			t.assemble(p, pointers, x)
 			advance(x, slot)
 			advance(w, 2*(radix-1))
@@ -70,8 +92,9 @@ func (t target) butterflyLoop(radix int, p program) {
 }
 
 func (t target) leafLoop(radix int, p program) {
-	re, im := integer("reAt"), integer("imAt")
+	re, im, prefetch := integer("reAt"), integer("imAt"), prefetcher()
 	walk("x", func(x reg.Register) {
+		prefetch(radix)
 		t.assemble(p, map[string]operand.Mem{"re": at(x).Idx(re, 8), "im": at(x).Idx(im, 8)}, x)
 		advance(x, radix*slot)
 	})

@@ -6,7 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The movers are bound by stores, which wider registers do not speed up, so
+// The movers are bound by stores, and gain little from wider registers, so
 // they use AVX2 alone. Their twins are in ../move.go.
 func movers() {
 	function("gatherRowsAVX2", "(block, data []float64, rows, moves []int, scale float64)", gatherRows)
