@@ -8,6 +8,7 @@ import (
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/internal/scalar"
 )
 
 // Product returns u .* v for operands of type t.
@@ -75,10 +76,10 @@ func binaryMapping[T float64 | complex128](p *pool.Pool, name string, t array.Ty
 	}
 	m, n := newMapping(name, t, 2), t.Size()
 	m.Apply = func(dst []float64, in [][]float64) {
-		pool.For(p, n, grain, binaryPass[T]{f, view(dst), view(in[0]), view(in[1]), nil}, apply)
+		pool.For(p, n, scalar.Grain, binaryPass[T]{f, view(dst), view(in[0]), view(in[1]), nil}, apply)
 	}
 	m.Pullback = func(dst []float64, k int, cotangent []float64, in [][]float64) {
-		pool.For(p, n, grain, binaryPass[T]{slopes[k], view(dst), view(in[0]), view(in[1]), view(cotangent)}, pullback)
+		pool.For(p, n, scalar.Grain, binaryPass[T]{slopes[k], view(dst), view(in[0]), view(in[1]), view(cotangent)}, pullback)
 	}
 	return m
 }

@@ -6,10 +6,8 @@ import (
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/internal/scalar"
 )
-
-// grain is pool.Grain for passes that call a function on each element.
-const grain = pool.Grain / 4
 
 // formula gives a value for element i, which is u.
 type formula[T any] func(i int, u T) T
@@ -23,7 +21,7 @@ type unaryPass[T any] struct {
 }
 
 func evaluate[T any](p *pool.Pool, dst, u []T, f formula[T]) {
-	pool.For(p, len(dst), grain, unaryPass[T]{f: f, dst: dst, u: u}, func(o unaryPass[T], lo, hi int) {
+	pool.For(p, len(dst), scalar.Grain, unaryPass[T]{f: f, dst: dst, u: u}, func(o unaryPass[T], lo, hi int) {
 		for i := lo; i < hi; i++ {
 			o.dst[i] = o.f(i, o.u[i])
 		}
@@ -33,7 +31,7 @@ func evaluate[T any](p *pool.Pool, dst, u []T, f formula[T]) {
 // chain stores cotangent .* slope(u). An element that nothing depends on gets
 // 0, even where the slope is infinite.
 func chain[T float64 | complex128](p *pool.Pool, dst, cotangent, u []T, slope formula[T]) {
-	pool.For(p, len(dst), grain, unaryPass[T]{slope, dst, u, cotangent}, func(o unaryPass[T], lo, hi int) {
+	pool.For(p, len(dst), scalar.Grain, unaryPass[T]{slope, dst, u, cotangent}, func(o unaryPass[T], lo, hi int) {
 		for i := lo; i < hi; i++ {
 			o.dst[i] = 0
 			if c := o.cotangent[i]; c != 0 {
@@ -74,3 +72,27 @@ func holomorphicMapping(p *pool.Pool, name string, t array.Type, f, slope formul
 	}
 	return m
 }
+
+// analytic is a function with its derivative, on the reals and on the complex plane.
+type analytic struct {
+	f, slope   func(float64) float64
+	cf, cSlope func(complex128) complex128
+}
+
+func (a analytic) mapping(p *pool.Pool, name string, t array.Type) *stdlib.Mapping {
+	if t.Complex {
+		return holomorphicMapping(p, name, t, plain(a.cf), plain(a.cSlope))
+	}
+	return realMapping(p, name, t, plain(a.f), plain(a.slope))
+}
+
+// mapped is the Build of an entry that applies a mapping to the u that operand reads.
+func mapped(operand func(*stdlib.Call, string) stdlib.Expr, mapping func(*pool.Pool, array.Type) *stdlib.Mapping) func(*stdlib.Call) stdlib.Value {
+	return func(c *stdlib.Call) stdlib.Value {
+		u := operand(c, "u")
+		return c.Map(mapping(c.Pool(), u.Type()), u)
+	}
+}
+
+// The operands that mapped can ask for.
+var realOrComplex, realOnly = (*stdlib.Call).Expr, (*stdlib.Call).RealExpr
