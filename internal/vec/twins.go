@@ -78,13 +78,13 @@ func clipEachGo(dst, x, lo, hi []float64) {
 
 func softThresholdGo(dst, x []float64, t float64) {
 	for i := range dst {
-		dst[i] = x[i] - clamp(x[i], -t, t)
+		dst[i] = x[i] - min(max(x[i], -t), t)
 	}
 }
 
 func softThresholdEachGo(dst, x []float64, t float64, w []float64) {
 	for i := range dst {
-		dst[i] = x[i] - clamp(x[i], -t*w[i], t*w[i])
+		dst[i] = x[i] - min(max(x[i], -t*w[i]), t*w[i])
 	}
 }
 
@@ -186,7 +186,7 @@ func groupNorm(x []float64, stride, planes int) float64 {
 func groupShrinkGo(dst, x []float64, n, stride, planes int, t float64) {
 	for i := range n {
 		factor := 0.0
-		if norm := groupNorm(x[i:], stride, planes); norm > t || math.IsNaN(norm) {
+		if norm := groupNorm(x[i:], stride, planes); norm > t || math.IsNaN(norm) || math.IsNaN(t) {
 			factor = 1 - t/norm
 		}
 		for k := range planes {

@@ -10,6 +10,8 @@
 // differently.
 package vec
 
+//go:generate go run -C gen . -package vec -dir ..
+
 import "github.com/prox/prox/internal/pool"
 
 // operands carries the arguments of a pass to the pool's workers.
