@@ -6,6 +6,8 @@
 // goroutine at a time.
 package linalg
 
+//go:generate go run -C ../vec/gen . -package linalg -dir ../../linalg
+
 import (
 	"errors"
 	"math"
