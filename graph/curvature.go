@@ -87,7 +87,7 @@ func entriesOf(k *stdlib.Operator) []float64 {
 		return nil
 	case k.Diagonal != nil:
 		return k.Diagonal
-	case k.Source != nil:
+	case k.Source != nil || k.Name == "sum":
 		return []float64{1}
 	case k.Matrix != nil && k.Matrix.Sparse != nil:
 		return k.Matrix.Sparse.Val
