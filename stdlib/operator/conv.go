@@ -96,11 +96,12 @@ func (cv convolution) withKernel(values []float64, isComplex bool) *stdlib.Opera
 
 // Costs for each value, in units of one vectorised multiply-add of the direct sum.
 const (
-	edgeTapCost   = 12 // a tap near the end of a row, which is not vectorised
-	passCost      = 4  // a pass through memory
-	butterflyCost = 3  // a factor of 2 in the size of a transform and its inverse
-	awkwardFactor = 3  // on that, for a length with large prime factors
-	tableCost     = 16 // copying to a larger grid and back
+	callCost      = 100 // starting a vector pass, shared by the values of a row
+	edgeTapCost   = 10  // a tap near the end of a row, which is not vectorised
+	passCost      = 4   // a pass through memory
+	butterflyCost = 1.5 // a factor of 2 in the size of a transform and its inverse
+	awkwardFactor = 3   // on that, for a length with large prime factors
+	paddingCost   = 12  // copying to a larger grid and back
 )
 
 // fastest picks the direct sum, one pass per axis, or transforms.
@@ -123,7 +124,7 @@ func (cv convolution) directCost(passes []*array.Array) float64 {
 	for _, k := range passes {
 		l, m := rowAxis(cv.in, k.Shape)
 		nearEdge := min(1, float64(m/2*2)/float64(l.n))
-		cost += passCost + float64(k.Size())*(1+nearEdge*edgeTapCost)
+		cost += passCost + float64(k.Size())*(1+callCost/float64(min(l.block(), chunk))+nearEdge*edgeTapCost)
 	}
 	return cost * float64(cv.in.Size())
 }
@@ -138,7 +139,7 @@ func (cv convolution) filteredCost() float64 {
 		cost += stages
 	}
 	if !slices.Equal(grid, cv.in.Shape) {
-		cost += tableCost
+		cost += paddingCost
 	}
 	return cost * float64(array.Real(grid...).Size())
 }

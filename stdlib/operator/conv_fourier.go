@@ -34,6 +34,9 @@ func (cv convolution) extension() *stdlib.Operator {
 	if slices.Equal(grid, cv.in.Shape) {
 		return Scale(cv.pool, cv.in, 1)
 	}
+	if cv.edge == zeroed {
+		return AdjointOf(cv.cropping())
+	}
 	return remap(cv.pool, cv.in, grid, func(axis, i int) int {
 		n := cv.in.Shape[axis]
 		if i < n {
@@ -51,9 +54,15 @@ func (cv convolution) extension() *stdlib.Operator {
 
 // cropping takes the result from the grid.
 func (cv convolution) cropping() *stdlib.Operator {
-	op := remap(cv.pool, cv.in.WithShape(cv.grid()...), cv.in.Shape, func(_, i int) int { return i })
-	op.Norm = bound(1)
-	return op
+	grid := cv.grid()
+	return &stdlib.Operator{
+		In: cv.in.WithShape(grid...), Out: cv.in, Norm: bound(1),
+		Apply: func(dst, src []float64) { copyCorner(dst, src, cv.in.Shape, grid, false) },
+		Adjoint: func(dst, src []float64) {
+			vec.Fill(cv.pool, dst, 0)
+			copyCorner(src, dst, cv.in.Shape, grid, true)
+		},
+	}
 }
 
 // placement puts a kernel on each channel of the grid, with its centre at the origin.

@@ -16,14 +16,15 @@ func daubechies(n int) []float64 {
 	for k := 1; k < n; k++ {
 		binomials = append(binomials, binomials[k-1]*float64(n-1+k)/float64(k))
 	}
-	zeros := slices.Repeat([]complex128{-1}, n)
+	// Zeros at −1 alternate with the others, which limits cancellation in the product.
+	zeros := []complex128{-1}
 	for _, y := range roots(binomials) {
 		b := 1 - 2*y
 		d := 2 * cmplx.Sqrt(y*(y-1))
 		if cmplx.Abs(b+d) < cmplx.Abs(b-d) {
 			d = -d
 		}
-		zeros = append(zeros, 1/(b+d))
+		zeros = append(zeros, 1/(b+d), -1)
 	}
 	product := make([]complex128, 2*n)
 	product[0] = 1

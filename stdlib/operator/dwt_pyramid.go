@@ -68,21 +68,6 @@ func (w *pyramid) transformCorner(data []float64, l level, step func(filterBank,
 	copyCorner(from, data, l.corner.Shape, w.whole.Shape, true)
 }
 
-// copyCorner fills part from the leading corner of whole, or writes it back.
-func copyCorner(part, whole []float64, partShape, wholeShape []int, back bool) {
-	partStep, wholeStep := len(part)/partShape[0], len(whole)/wholeShape[0]
-	switch {
-	case partStep < wholeStep:
-		for i := range partShape[0] {
-			copyCorner(part[i*partStep:][:partStep], whole[i*wholeStep:][:wholeStep], partShape[1:], wholeShape[1:], back)
-		}
-	case back:
-		copy(whole, part)
-	default:
-		copy(part, whole)
-	}
-}
-
 // filterBank is one level along one axis. Its unit of work is a pair of slices:
 // smooth[k] = Σ low[j]·u[2k + j − delay], and detail[k] likewise with high.
 type filterBank struct {

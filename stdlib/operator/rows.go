@@ -61,3 +61,18 @@ func (l lines) eachBlock(p *pool.Pool, dstLen, srcLen int, body func(dst, src []
 	}
 	return func(dst, src []float64) { pool.For(p, l.outer, grainFor(l.block()), [2][]float64{dst, src}, run) }
 }
+
+// copyCorner fills part from the leading corner of whole, or writes it back.
+func copyCorner(part, whole []float64, partShape, wholeShape []int, back bool) {
+	partStep, wholeStep := len(part)/partShape[0], len(whole)/wholeShape[0]
+	switch {
+	case partStep < wholeStep:
+		for i := range partShape[0] {
+			copyCorner(part[i*partStep:][:partStep], whole[i*wholeStep:][:wholeStep], partShape[1:], wholeShape[1:], back)
+		}
+	case back:
+		copy(whole, part)
+	default:
+		copy(part, whole)
+	}
+}
