@@ -93,13 +93,15 @@ func BenchmarkLeastSquares(b *testing.B) {
 		func() { _ = new(mat.VecDense).SolveVec(a.gonum(), mat.NewVecDense(len(y), y)) })
 }
 
-// Map rebuilds from every vector, its worst case; gonum only factors.
+// Map rebuilds from every vector and LowRank from a tenth; gonum only factors.
 func BenchmarkSVD(b *testing.B) {
 	for _, shape := range [][2]int{{24, 18}, {100, 100}, {500, 500}} {
 		m, n := shape[0], shape[1]
 		a, s, dst := randomMatrix(newRand(), m, n, 1), NewSVD(m, n, false), make([]float64, m*n)
 		var peer mat.SVD
 		compare(b, fmt.Sprintf("Map%dx%d", m, n), func(p *pool.Pool) { s.Map(p, dst, a.Data, halve) }, func() { peer.Factorize(a.gonum(), mat.SVDThin) })
+		keepTenth := func(sigma []float64) { clear(sigma[len(sigma)/10:]) }
+		compare(b, fmt.Sprintf("LowRank%dx%d", m, n), func(p *pool.Pool) { s.Map(p, dst, a.Data, keepTenth) }, func() { peer.Factorize(a.gonum(), mat.SVDThin) })
 		compare(b, fmt.Sprintf("Values%dx%d", m, n), func(p *pool.Pool) { s.Values(p, a.Data) }, func() { peer.Factorize(a.gonum(), mat.SVDNone) })
 	}
 }
