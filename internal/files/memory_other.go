@@ -1,0 +1,5 @@
+//go:build !linux
+
+package files
+
+func machineMemory() float64 { return assumedMemory }

@@ -1,0 +1,136 @@
+package files
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/prox/prox/internal/array"
+)
+
+// Write replaces the file at path with a, atomically. The warning, if any,
+// says what the format could not keep.
+func Write(path string, a *array.Array) (warning string, err error) {
+	f, err := outputFormat(path, a.Type)
+	if err != nil {
+		return "", err
+	}
+	err = WriteAtomic(path, func(w io.Writer) (err error) {
+		warning, err = f.write(w, a.Dense())
+		return err
+	})
+	if err != nil || warning == "" {
+		return "", err
+	}
+	return path + ": " + warning, nil
+}
+
+// CheckWritable reports what would keep Write from storing an array of type t
+// at path. It leaves no file behind.
+func CheckWritable(path string, t array.Type) error {
+	if _, err := outputFormat(path, t); err != nil {
+		return err
+	}
+	temp, _, err := createReplacement(path)
+	if err != nil {
+		return cannotWrite(path, err)
+	}
+	return cannotWrite(path, errors.Join(temp.Close(), os.Remove(temp.Name())))
+}
+
+// WriteAtomic replaces the file at path with what write produces, or leaves it
+// as it was. It follows symbolic links and keeps an existing file's mode.
+func WriteAtomic(path string, write func(io.Writer) error) error {
+	temp, target, err := createReplacement(path)
+	if err != nil {
+		return cannotWrite(path, err)
+	}
+	defer os.Remove(temp.Name()) // gone already after the rename
+	defer temp.Close()
+
+	w := bufio.NewWriterSize(temp, 1<<16)
+	if err := write(w); err != nil {
+		return cannotWrite(path, err)
+	}
+	for _, step := range []func() error{w.Flush, temp.Sync, temp.Close} {
+		if err := step(); err != nil {
+			return cannotWrite(path, err)
+		}
+	}
+	return cannotWrite(path, os.Rename(temp.Name(), target))
+}
+
+func cannotWrite(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write %s: %w", path, withoutPath(err))
+}
+
+func outputFormat(path string, t array.Type) (format, error) {
+	f, _ := formatOf(path)
+	err := checkFits(t)
+	if f.write == nil {
+		err = fmt.Errorf("the name must end in one of %s", extensions(func(f format) bool { return f.write != nil }))
+	} else if err == nil && f.holds != nil {
+		err = f.holds(t)
+	}
+	return f, cannotWrite(path, err)
+}
+
+// createReplacement creates a temporary file beside the target of path.
+func createReplacement(path string) (temp *os.File, target string, err error) {
+	if target, err = followLinks(path); err != nil {
+		return nil, "", err
+	}
+	mode := fs.FileMode(0o666)
+	existing, err := os.Stat(target)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return nil, "", err
+	case !existing.Mode().IsRegular():
+		return nil, "", notAFile(existing)
+	default:
+		// A rename would replace even a write-protected file.
+		probe, err := os.OpenFile(target, os.O_WRONLY, 0)
+		if err != nil {
+			return nil, "", err
+		}
+		probe.Close()
+		mode = existing.Mode().Perm()
+	}
+
+	folder, _ := filepath.Split(target)
+	temp, err = os.OpenFile(folder+".prox-"+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, "", fmt.Errorf("the folder %s does not exist; create it first", filepath.Dir(target))
+	}
+	if err == nil && existing != nil {
+		_ = temp.Chmod(mode) // undoes the umask, on file systems that have modes
+	}
+	return temp, target, err
+}
+
+// followLinks returns the file that path leads to, which need not exist.
+func followLinks(path string) (string, error) {
+	const maxLinks = 40
+	for range maxLinks {
+		next, err := os.Readlink(path)
+		if err != nil {
+			return path, nil // not a link
+		}
+		if !filepath.IsAbs(next) {
+			// Not Join, which would cancel ".." against a linked folder.
+			folder, _ := filepath.Split(path)
+			next = folder + next
+		}
+		path = next
+	}
+	return "", errors.New("its symbolic links form a loop")
+}
