@@ -9,10 +9,10 @@ import (
 	"github.com/prox/prox/stdlib/operator"
 )
 
-// blank returns zeros of the shape that an argument gives.
-func blank(c *stdlib.Call, param string) *array.Array {
-	shape := c.Ints(param, 1)
-	operator.CheckSize(c, param, shape)
+// blank returns zeros of the call's shape.
+func blank(c *stdlib.Call) *array.Array {
+	shape := c.Ints("shape", 1)
+	operator.CheckSize(c, "shape", shape)
 	return array.New(array.Real(shape...))
 }
 

@@ -11,7 +11,7 @@ var _ = register(stdlib.Entry{
 	Help:      "shape is a length, or a list of sizes.",
 	Examples:  []string{"ones(3)", "ones([2, 3])"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		a := blank(c, "shape")
+		a := blank(c)
 		vec.Fill(nil, a.Data, 1)
 		return c.Literal(a)
 	},

@@ -8,7 +8,7 @@ var _ = register(stdlib.Entry{
 	Help:      "shape is a length, or a list of sizes." + seedHelp,
 	Examples:  []string{"rand(3)", "rand([2, 3], seed=1)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		a, g := blank(c, "shape"), newGenerator(c, "rand")
+		a, g := blank(c), newGenerator(c, "rand")
 		for i := range a.Data {
 			a.Data[i] = g.uniform()
 		}

@@ -12,7 +12,7 @@ var _ = register(stdlib.Entry{
 	Help:      "shape is a length, or a list of sizes." + seedHelp,
 	Examples:  []string{"randn(3)", "randn([2, 3], seed=1)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		a, g := blank(c, "shape"), newGenerator(c, "randn")
+		a, g := blank(c), newGenerator(c, "randn")
 		for i := 0; i < len(a.Data); i += 2 {
 			pair := g.normals()
 			copy(a.Data[i:], pair[:])

@@ -43,7 +43,7 @@ func similarity(x, y []float64, spatial []int, peak float64) float64 {
 	meanX, meanY := windowMeans(x, spatial), windowMeans(y, spatial)
 	xx, yy, xy := meanOfProduct(x, x), meanOfProduct(y, y), meanOfProduct(x, y)
 	samples := math.Pow(window, float64(len(spatial)))
-	unbias, c1, c2 := samples/(samples-1), math.Pow(0.01*peak, 2), math.Pow(0.03*peak, 2)
+	unbias, c1, c2 := samples/(samples-1), 0.01*0.01*peak*peak, 0.03*0.03*peak*peak
 	total := 0.0
 	for i, mx := range meanX {
 		cross, squares := mx*meanY[i], mx*mx+meanY[i]*meanY[i]
