@@ -82,7 +82,8 @@ func (t *table) firstDataRow(rows []row, selector string) int {
 		widest = max(widest, r.extent())
 	}
 	// A mistyped first row must not pass for a header.
-	if start > 0 && rows[start-1].extent() == rows[start].extent() && !slices.ContainsFunc(rows[start-1].cells, isLabel) {
+	if start > 0 && rows[start-1].extent() == rows[start].extent() && (selector == "" || !names(rows[start-1], selector)) &&
+		!slices.ContainsFunc(rows[start-1].cells, func(cell string) bool { return isLabel(cell, start > 1) }) {
 		start--
 	}
 	return start
@@ -90,10 +91,16 @@ func (t *table) firstDataRow(rows []row, selector string) int {
 
 func isText(cell string) bool { return cell != "" && !isNumber(cell) }
 
-// isLabel tells a name from a faulty value such as 1.5x, $3 or #DIV/0!.
-func isLabel(cell string) bool {
-	if cell == "" || cell[0] == '#' && strings.ContainsAny(cell, "!?") {
+// isLabel tells a name from a faulty value such as 1.5x, 1.5 kg, $3, ? or
+// #DIV/0!. Below other text, which may be the header, "about 1.5" is one too.
+func isLabel(cell string, belowText bool) bool {
+	if strings.Trim(cell, "?-–—.") == "" || cell[0] == '#' && strings.ContainsAny(cell, "!?") {
 		return false
+	}
+	for i, word := range strings.Fields(cell) {
+		if (i == 0 || belowText) && strings.ContainsAny(word, ".,") && isNumber(word) {
+			return false
+		}
 	}
 	letters := 0
 	for i, r := range cell {
@@ -103,7 +110,7 @@ func isLabel(cell string) bool {
 			}
 		}
 	}
-	return !strings.ContainsAny(cell, "0123456789")
+	return !strings.ContainsFunc(cell, unicode.IsDigit)
 }
 
 func countsUp(cells []string, from int) bool {
