@@ -73,8 +73,10 @@ func (s *store) backpropagate(nodes []*Node, weights []float64, terms []*Node) (
 	for i, term := range terms {
 		if seedOf[term] == nil {
 			seedOf[term] = array.New(term.Type())
-			seed := op{kind: KindConstant, out: term.Type(), constant: seedOf[term], span: term.op.span}
-			outputs, seeds = append(outputs, copies[term]), append(seeds, s.insert(seed, nil).expr)
+			// Gorgonia drops a node that has no edges, so the constant goes in a sum.
+			weight := s.insert(op{kind: KindConstant, out: term.Type(), constant: seedOf[term], span: term.op.span}, nil)
+			seed := s.insert(op{kind: KindSum, out: term.Type(), span: term.op.span}, gorgonia.Nodes{weight.expr})
+			outputs, seeds = append(outputs, copies[term]), append(seeds, seed.expr)
 			uses[term]++
 		}
 		seedOf[term].Data[0] += weights[i]

@@ -313,7 +313,9 @@ func (e env) openProduct(op string, left, right operand) *open {
 	switch t, _ := typeOf(right.value); {
 	case l.reduced || op != "@" && !l.isRow && (op == "*" || t.Rank() == 1):
 	case t.Rank() == 2:
-		return e.throughMatrix(l, span, t.Shape[0], t.Shape[1], 1)
+		product := e.throughMatrix(l, span, t.Shape[0], t.Shape[1], 1)
+		product.isRow = l.isRow
+		return product
 	case t.Rank() == 1:
 		l.propose(proposal{t.Shape, fromMatrix, span})
 		return e.linearOpen(l, func(p proposal) {
