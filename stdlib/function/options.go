@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/prox/prox/internal/array"
-	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/stdlib"
 	"github.com/prox/prox/stdlib/operator"
 )
@@ -53,64 +52,29 @@ func negated(c *stdlib.Call, f *stdlib.Function, u stdlib.Expr) stdlib.Expr {
 	return c.Linear(operator.Scale(c.Pool(), array.Real(), -1), c.Function(f, u))
 }
 
-// scratch is space that is allocated when it is first needed.
-type scratch []float64
-
-func (s *scratch) sized(n int) []float64 {
-	if len(*s) < n {
-		*s = make([]float64, n)
+// matrixOperand returns an argument that must have two axes.
+func matrixOperand(c *stdlib.Call, param string) stdlib.Expr {
+	u := c.Expr(param)
+	if u.Type().Rank() != 2 || u.Type().Size() == 0 {
+		c.Fail(param, "%s must be a matrix, but is %s; declare its shape, or use reshape(%[1]s, [rows, columns])",
+			param, stdlib.Describe(u))
 	}
-	return (*s)[:n]
+	return u
 }
 
-// operands carries the arguments of a loop to the pool's workers.
-type operands struct {
-	dst, src, weights, steps []float64
-	step, param              float64
-}
-
-// stepAt returns the step for element i. steps may be nil.
-func (o *operands) stepAt(i int) float64 {
-	if o.steps == nil {
-		return o.step
+// gridOperand returns the argument u, along whose axes differences are taken.
+func gridOperand(c *stdlib.Call) stdlib.Expr {
+	u := c.Expr("u")
+	if u.Type().Rank() == 0 {
+		c.Fail("u", "u must be a vector or an array, but is %s; declare its shape", stdlib.Describe(u))
 	}
-	return o.step * o.steps[i]
+	return u
 }
 
-// setProx gives f a Prox and a ProxEach that run loop over the elements.
-func setProx(p *pool.Pool, f *stdlib.Function, fixed operands, loop func(o operands, lo, hi int)) {
-	each := func(dst, v []float64, t float64, steps []float64) {
-		o := fixed
-		o.dst, o.src, o.step, o.steps = dst, v, t, steps
-		pool.For(p, f.In.Size(), pool.Grain, o, loop)
+// filled returns an argument that must have at least one element.
+func filled(c *stdlib.Call, param string, u stdlib.Expr) stdlib.Expr {
+	if u.Type().Size() == 0 {
+		c.Fail(param, "%s has no elements; give it at least one", param)
 	}
-	f.ProxEach = each
-	f.Prox = func(dst, v []float64, t float64) { each(dst, v, t, nil) }
-}
-
-// unitBall is the conjugate of a norm at a point whose dual norm is gauge.
-func unitBall(gauge float64) float64 {
-	if gauge <= 1+stdlib.DomainSlack {
-		return 0
-	}
-	return math.Inf(1)
-}
-
-// setDualNorm gives the norm f the methods that follow from its dual norm.
-func setDualNorm(f *stdlib.Function, dualNorm func(y []float64) float64) {
-	f.DualGauge = dualNorm
-	f.Conjugate = func(y []float64) float64 { return unitBall(dualNorm(y)) }
-}
-
-// convex returns a convex function that is not smooth, as yet without methods.
-func convex(name string, t array.Type) *stdlib.Function {
-	return &stdlib.Function{Name: name, In: t, Convex: true, Lipschitz: math.Inf(1)}
-}
-
-// xLogX returns x·log x, which is 0 at 0.
-func xLogX(x float64) float64 {
-	if x == 0 {
-		return 0
-	}
-	return x * math.Log(x)
+	return u
 }

@@ -61,12 +61,6 @@ func spectral(p *pool.Pool, t array.Type, s spectrum, outer *stdlib.Function) *s
 	return f
 }
 
-func (s *scratch) copyOf(p *pool.Pool, x []float64) []float64 {
-	dst := s.sized(len(x))
-	vec.Copy(p, dst, x)
-	return dst
-}
-
 // ofModuli returns outer(|u|), for an outer on vectors of t.Size() values ≥ 0.
 func ofModuli(p *pool.Pool, t array.Type, outer *stdlib.Function) *stdlib.Function {
 	return spectral(p, t, &groups{count: t.Size(), planes: 1, width: t.Width()}, outer)

@@ -19,10 +19,7 @@ var _ = register(stdlib.Entry{
 		"tv(u, approx=true)", "tv(u, iso=false, circular=true, approx=true)",
 	},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u, p := c.Expr("u"), c.Pool()
-		if u.Type().Rank() == 0 {
-			c.Fail("u", "u must be a vector or an array, but is %s; declare its shape", stdlib.Describe(u))
-		}
+		u, p := gridOperand(c), c.Pool()
 		axes, iso, circular := c.Axes("axes", u.Type()), c.Bool("iso"), c.Bool("circular")
 		grad := operator.Gradient(p, u.Type(), axes, circular)
 		norm := Absolutes(p, grad.Out, one)

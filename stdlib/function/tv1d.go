@@ -49,15 +49,18 @@ type knot struct{ at, slope, intercept float64 }
 
 func (f *fusion) prox(dst, v []float64, t float64) {
 	n := len(v)
+	if n == 0 {
+		return
+	}
 	// The answer is flat for any larger step, which would swamp v in the knots.
-	mean := vec.Sum(nil, v) / float64(n)
+	level := mean(v)
 	flatStep, partial := 0.0, 0.0
 	for _, x := range v {
-		partial += x - mean
+		partial += x - level
 		flatStep = max(flatStep, math.Abs(partial))
 	}
 	if !(t < flatStep) {
-		vec.Fill(nil, dst, mean)
+		vec.Fill(nil, dst, level)
 		return
 	}
 	if f.knots == nil {

@@ -6,7 +6,7 @@ import (
 	"github.com/prox/prox/stdlib"
 )
 
-// waterLevel finds the θ at which Σ w·max(a − θ·w, 0) = r, for a, w and r ≥ 0.
+// waterLevel finds the θ at which Σ w·max(a − θ·w, 0) = r, for w and r ≥ 0.
 type waterLevel struct{ heights, masses scratch }
 
 // find returns θ as base − depth. base is the least a/w that is not below θ, so
@@ -31,7 +31,7 @@ func (l *waterLevel) find(a, weights []float64, r float64) (base, depth float64)
 			return base, depth
 		}
 		// Rounding must not lift the bound above θ.
-		bound := max(base, math.Nextafter(base-depth*(1-0x1p-30), 0))
+		bound := max(base, math.Nextafter(base-depth*(1-0x1p-30), math.Inf(-1)))
 		kept := 0
 		base = math.Inf(1)
 		for i, h := range heights {
