@@ -66,5 +66,9 @@ func huber(p *pool.Pool, t array.Type, delta float64) *stdlib.Function {
 			o.dst[i] = math.Copysign(huberProx(math.Abs(o.src[i]), o.stepAt(i), o.param), o.src[i])
 		}
 	})
+	f.Prox = func(dst, v []float64, t float64) {
+		vec.SoftThreshold(p, dst, v, delta*(1+t))
+		vec.Combine(p, dst, 1/(1+t), v, t/(1+t), dst)
+	}
 	return f
 }

@@ -184,7 +184,7 @@ func leastOverOctaves(h func(x float64) float64) float64 {
 		}
 	}
 	reach := max(math.Abs(best), 1)
-	for lo, hi := best-reach, best+reach; hi-lo > 1e-9 && !math.IsInf(least, 0); {
+	for lo, hi := best-reach, best+reach; hi-lo > 1e-12*reach && !math.IsInf(least, 0); {
 		x, old := best+section*(hi-best), best
 		if best-lo > hi-best {
 			x = best - section*(best-lo)

@@ -23,7 +23,7 @@ func (s *terms) addDual(p *pool.Pool, f *stdlib.Function) {
 	n, free := f.In.Size(), slices.Contains(s.weights, 0)
 	f.Conjugate = func(y []float64) float64 {
 		o := pass{terms: s, src: y}
-		if free || s.dualSize() == 0 {
+		if free || s.DualLo == 0 || s.DualHi == 0 {
 			o.slack = Slack(p, y)
 		}
 		return pool.Sum(p, n, Grain, o, pass.conjugate)
@@ -41,19 +41,8 @@ func (s *terms) addDual(p *pool.Pool, f *stdlib.Function) {
 	}
 }
 
-// dualSize returns the size of the largest finite bound on the domain of φ*.
-func (s *terms) dualSize() float64 {
-	size := 0.0
-	for _, bound := range [...]float64{s.DualLo, s.DualHi} {
-		if !math.IsInf(bound, 0) {
-			size = max(size, math.Abs(bound))
-		}
-	}
-	return size
-}
-
 func (o pass) conjugate(lo, hi int) float64 {
-	total, size := 0.0, o.dualSize()
+	total := 0.0
 	for i := lo; i < hi; i++ {
 		w, y := stdlib.At(o.weights, i), o.load(i)
 		if w == 0 {
@@ -64,8 +53,9 @@ func (o pass) conjugate(lo, hi int) float64 {
 		}
 		y = y * o.scale(i) / w
 		if y < o.DualLo || y > o.DualHi || math.IsNaN(y) {
-			inside, slack := min(max(y, o.DualLo), o.DualHi), stdlib.DomainSlack*size
-			if size == 0 {
+			inside := min(max(y, o.DualLo), o.DualHi)
+			slack := stdlib.DomainSlack * math.Abs(inside)
+			if inside == 0 {
 				slack = o.slack * o.scale(i) / w
 			}
 			if !(math.Abs(y-inside) <= slack) {

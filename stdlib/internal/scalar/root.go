@@ -12,9 +12,11 @@ const searchLimit = 400
 func Root(lo, hi, start float64, g func(x float64) (value, slope float64)) float64 {
 	// Newton's method squares the error, so a step this small is the last.
 	const lastStep = 0x1p-36
+	// After this many rounds, steps that shrink only linearly are refused too.
+	const patience = 16
 	b := bracket{lo: max(lo, -math.MaxFloat64), hi: min(hi, math.MaxFloat64)}
 	x, previous, older := min(max(start, b.lo), b.hi), math.Inf(1), math.Inf(1)
-	for range searchLimit {
+	for round := range searchLimit {
 		value, slope := g(x)
 		switch {
 		case value < 0:
@@ -31,7 +33,11 @@ func Root(lo, hi, start float64, g func(x float64) (value, slope float64)) float
 		if step <= lastStep*math.Abs(x) && slope > 0 && slope <= math.MaxFloat64 {
 			return min(max(next, b.lo), b.hi)
 		}
-		if !(next >= b.lo && next <= b.hi && step > 0 && step < older/2) {
+		longest := older / 2
+		if round >= patience {
+			longest = older / 16
+		}
+		if !(next >= b.lo && next <= b.hi && step > 0 && step < longest) {
 			if next = b.split(); !b.holds(next) {
 				return x
 			}
