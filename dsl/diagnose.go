@@ -112,7 +112,7 @@ func (p *parser) diagnose(i int) {
 		p.fail(t.Span, p.quoted(t)+" does not belong in this declaration", declarationForm(p.tokens[0].text))
 	case t.text == "'" && !previous.endsOperand():
 		p.fail(t.Span, "a string needs double quotes", `write "text"; the mark ' follows a matrix, as in A' y`)
-	case p.tokens[0].text == "data" && strings.Contains(`.\/:~`, t.text) && bracket.text == "":
+	case p.tokens[0].text == "data" && len(t.text) == 1 && strings.ContainsAny(t.text, `.\/:~`) && bracket.text == "":
 		p.fail(t.Span, "unexpected "+p.quoted(t), `a path needs double quotes: data y = "y.npy"`)
 	case t.kind == kindInvalid:
 		p.strayCharacter(t)

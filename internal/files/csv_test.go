@@ -29,7 +29,8 @@ func TestCSVDialects(t *testing.T) {
 
 func TestCSVVectors(t *testing.T) {
 	for _, content := range []string{
-		"1.5,2,0.25", "y\n1.5\n2\n0.25\n\n", "Run 2\n1.5\n2\n0.25", "PM 2.5\n1.5\n2\n0.25", "a;b;c\n1,5;2;0,25", "y\n1,5\n2\n0,25\n", "sep=;\n1,5\n2\n0,25",
+		"1.5,2,0.25", "y\n1.5\n2\n0.25\n\n", "Run 2\n1.5\n2\n0.25", "PM 2.5\n1.5\n2\n0.25",
+		"Title\n\"\"\ny\n1.5\n2\n0.25", "a;b;c\n1,5;2;0,25", "y\n1,5\n2\n0,25\n", "sep=;\n1,5\n2\n0,25",
 	} {
 		wantArray(t, "a.csv", content, array.Vector(1.5, 2, 0.25))
 	}

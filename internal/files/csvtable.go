@@ -76,8 +76,9 @@ func (t *table) firstDataRow(rows []row, selector string) int {
 			return i + 1 // pandas numbers both rows and columns
 		case i == start && selector != "" && names(r, selector) && slices.ContainsFunc(r.cells, isText):
 			return i + 1
-		case r.extent() == 0 || isNumber(r.cells[0]):
-			i = len(rows)
+		}
+		if isNumber(r.cells[0]) {
+			break
 		}
 		widest = max(widest, r.extent())
 	}
