@@ -160,7 +160,7 @@ func TestChoiceOfTerms(t *testing.T) {
 	} {
 		_, dst := point(g)
 		value := compile(t, g, c.terms...).Gradient(dst, []float64{1, 2, 4})
-		if got := append(dst, value); !slices.Equal(got, c.want) {
+		if got := slices.Concat(dst, []float64{value}); !slices.Equal(got, c.want) {
 			t.Errorf("%v gives %v, want %v", c.terms, got, c.want)
 		}
 	}

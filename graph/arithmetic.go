@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"math"
 	"slices"
 
 	"github.com/prox/prox/dsl"
@@ -147,7 +148,7 @@ func (e env) divide(left, right operand) value {
 	case varies(left.value) && !varies(right.value):
 		e.requireFinite(right)
 		inverse := e.divide(right.with(constant{array.Scalar(1)}), right).(constant)
-		if where, found := e.find(inverse.Array, func(v float64) bool { return v-v != 0 }); found {
+		if where, found := e.find(inverse.Array, func(v float64) bool { return math.IsInf(v, 0) || math.IsNaN(v) }); found {
 			panic(e.errorf(right.span, "", "division by zero: %s is 0%s", e.text(right.span), where))
 		}
 		return e.multiply(left, right.with(inverse))

@@ -2,7 +2,6 @@ package graph
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -209,7 +208,7 @@ func longSum(n int) string {
 func TestLongSumIsOneNode(t *testing.T) {
 	const n = 10_000
 	objective := mustBuild(t, longSum(n)).Objective
-	want := math.Pow(n*(n-1)/2, 2) + mustEval(t, "sqnorm(y)").Data[0] // Σ i³ = (Σ i)²
+	want := n*n*(n-1)*(n-1)/4 + mustEval(t, "sqnorm(y)").Data[0] // Σ i³ = (Σ i)²
 	if got := valueAt(objective, make([]float64, 3)); len(objective.Inputs()) != n || !near(got, []float64{want}) {
 		t.Errorf("got %d terms with the sum %g, want %g", len(objective.Inputs()), got, want)
 	}

@@ -64,7 +64,7 @@ func TestConstants(t *testing.T) {
 	} {
 		t.Run(c[0], func(t *testing.T) {
 			got, want := mustEval(t, prelude+c[0]), mustEval(t, c[1])
-			if !got.Type.Equal(want.Type) || !near(got.Data, want.Data) {
+			if !got.Equal(want.Type) || !near(got.Data, want.Data) {
 				t.Errorf("got the %s %v, want %s", got.Type, got.Data, c[1])
 			}
 		})
@@ -74,7 +74,7 @@ func TestConstants(t *testing.T) {
 func TestSparseStaysSparse(t *testing.T) {
 	for _, text := range []string{"2*D", "-D", "D'", "D/4", "D*1i", "2 .* D'", "D' D"} {
 		got, want := mustEval(t, text), mustEval(t, "let D = [[0, 2, 0, 0], [0, 0, 0, 0], [-1, 0, 0, 4]]; "+text)
-		if got.Sparse == nil || !got.Type.Equal(want.Type) || !near(got.Dense().Data, want.Data) {
+		if got.Sparse == nil || !got.Equal(want.Type) || !near(got.Dense().Data, want.Data) {
 			t.Errorf("%s is %+v, want %v in sparse form", text, got, want.Data)
 		}
 	}
@@ -132,7 +132,7 @@ func TestAdjointOfFunction(t *testing.T) {
 func TestTransposeIsFormedOnce(t *testing.T) {
 	terms := mustBuild(t, "sqnorm(A' x - c) + l1(A' x)").Objective.Inputs()
 	first, second := terms[0].Inputs()[0].Inputs()[0].Operator().Matrix, terms[1].Inputs()[0].Operator().Matrix
-	if first == nil || first != second || !first.Type.Equal(array.Real(4, 3)) {
+	if first == nil || first != second || !first.Equal(array.Real(4, 3)) {
 		t.Errorf("the two uses of A' have the matrices %p and %p", first, second)
 	}
 }

@@ -279,8 +279,8 @@ func isBare(v value) bool {
 	return n.Kind() == KindUnknown
 }
 
-// openProduct returns the matrix product of two arrays that have more than one
-// element, of which at least one is open.
+// openProduct returns the product of two arrays, of which at least one is open
+// and neither is a known scalar.
 func (e env) openProduct(op string, left, right operand) *open {
 	span := spanning(left.span, right.span)
 	l, leftOpen := left.value.(*open)

@@ -97,6 +97,8 @@ func describe(v value) string {
 		return "a function"
 	case *open:
 		return "an array"
+	case string:
+		return "text"
 	case absent:
 		return "a word for an option that is left out"
 	}
