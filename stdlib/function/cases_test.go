@@ -104,7 +104,7 @@ var cubeSet = &stdlib.Set{Indicator: func(t array.Type) (*stdlib.Function, error
 }}
 
 func largestAtMost(n int, r float64) *stdlib.Function {
-	set, _ := levelSet(largest(nil, n), r)
+	set, _ := levelSet(largest(nil, n), 0, r)
 	cube(nil, set, r)
 	return set
 }

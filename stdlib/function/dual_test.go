@@ -148,6 +148,19 @@ func TestBallsOfAnySize(t *testing.T) {
 	})
 }
 
+func TestL1BallHoldsTheProjectionOfManyEqualValues(t *testing.T) {
+	v := slices.Repeat([]float64{0.7, 0.7, -0.7, 0.6}, 250_000)
+	for _, bound := range []float64{7.6e4, 8e4, 1e5} {
+		set, err := Absolutes(nil, array.Real(len(v)), one).LevelSet(bound)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := vec.SumAbs(nil, proxOf(set, v, 1)); !near(got, bound, stdlib.DomainSlack*bound) {
+			t.Errorf("the norm is %.17g, want %g", got, bound)
+		}
+	}
+}
+
 func TestLevelSetOf(t *testing.T) {
 	f, v := TotalVariation1D(nil, 4), []float64{0, 0, 4, 4}
 	for bound, want := range map[float64][]float64{0: {2, 2, 2, 2}, 1: {1.5, 1.5, 2.5, 2.5}, 5: v} {

@@ -22,7 +22,7 @@ var _ = register(stdlib.Entry{
 	},
 	Infer: shapeOf("y", "beta"),
 	Build: func(c *stdlib.Call) stdlib.Value {
-		z := c.RealExpr("z")
+		z := filled(c, "z", c.RealExpr("z"))
 		shape := z.Type().Shape
 		return c.Function(divergence(c.Pool(), z.Type(), c.Weights("y", shape), c.Weights("beta", shape)), z)
 	},

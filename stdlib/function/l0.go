@@ -19,7 +19,7 @@ var _ = register(stdlib.Entry{
 		u, p := c.Expr("u"), c.Pool()
 		f := nonZeros(p, "l0", u.Type())
 		sizes := nonZeros(p, "l0", array.Real(u.Type().Size()))
-		setLevelSet(sizes, keepLargest)
+		setLevelSet(sizes, 0, keepLargest)
 		f.LevelSet = ofModuli(p, u.Type(), sizes).LevelSet
 		return c.Function(f, u)
 	},

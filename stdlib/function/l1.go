@@ -82,7 +82,7 @@ func setRealAbsolutes(p *pool.Pool, f *stdlib.Function, weights []float64) {
 
 // l1Ball returns the indicator of Σ w·a ≤ r on vectors of n moduli a.
 func l1Ball(p *pool.Pool, n int, weights []float64, r float64) (*stdlib.Function, error) {
-	set, err := levelSet(Absolutes(p, array.Real(n), weights), r)
+	set, err := levelSet(Absolutes(p, array.Real(n), weights), 0, r)
 	if err != nil || set.Prox != nil {
 		return set, err
 	}

@@ -20,15 +20,11 @@ func LevelSetOf(p *pool.Pool, f *stdlib.Function, r float64) (*stdlib.Function, 
 		return nil, fmt.Errorf("there is no projection onto %s(...) <= %g, which needs a convex function with "+
 			"an exact prox; add it to the objective as a penalty", f.Name, r)
 	}
-	return searchedLevelSet(p, f, r)
-}
-
-func searchedLevelSet(p *pool.Pool, f *stdlib.Function, r float64) (*stdlib.Function, error) {
 	least, origin := math.Inf(-1), make([]float64, f.In.Len())
 	if f.Conjugate != nil {
 		least = 0 - f.Conjugate(origin)
 	}
-	set, err := levelSetAbove(f, least, r)
+	set, err := levelSet(f, least, r)
 	if err != nil || set.Prox != nil {
 		return set, err
 	}
@@ -45,12 +41,9 @@ func searchedLevelSet(p *pool.Pool, f *stdlib.Function, r float64) (*stdlib.Func
 	return set, nil
 }
 
-// levelSet is levelSetAbove for an f whose least value is 0.
-func levelSet(f *stdlib.Function, r float64) (*stdlib.Function, error) { return levelSetAbove(f, 0, r) }
-
-// levelSetAbove starts the indicator of f ≤ r, for an f that is never below
+// levelSet starts the indicator of f ≤ r, for an f that is never below
 // least. It has a Prox and a Conjugate only if r is infinite.
-func levelSetAbove(f *stdlib.Function, least, r float64) (*stdlib.Function, error) {
+func levelSet(f *stdlib.Function, least, r float64) (*stdlib.Function, error) {
 	if !(r >= least) || math.IsInf(r, -1) {
 		return nil, fmt.Errorf("the set is empty: the function is never below %g, but its bound is %g; raise the bound", least, r)
 	}
@@ -79,11 +72,11 @@ func levelSetName(f *stdlib.Function, r float64) (name, setKey string) {
 	return fmt.Sprintf("%s <= %g", f.Name, r), setKey
 }
 
-// setLevelSet gives an f whose least value is 0 a LevelSet. complete adds the
-// projection and the support function, for a finite r ≥ 0.
-func setLevelSet(f *stdlib.Function, complete func(set *stdlib.Function, r float64)) {
+// setLevelSet gives an f that is never below least a LevelSet. complete adds
+// the projection and the support function, for a finite r ≥ least.
+func setLevelSet(f *stdlib.Function, least float64, complete func(set *stdlib.Function, r float64)) {
 	f.LevelSet = func(r float64) (*stdlib.Function, error) {
-		set, err := levelSet(f, r)
+		set, err := levelSet(f, least, r)
 		if err == nil && set.Prox == nil {
 			complete(set, r)
 		}
@@ -153,7 +146,7 @@ func supportBySearch(p *pool.Pool, f *stdlib.Function, r float64) func(y []float
 		}
 		return leastOverOctaves(func(octaves float64) float64 {
 			s := unit * math.Exp2(octaves)
-			if !(s > 0x1p-1020 && s < 0x1p1020) {
+			if !(s > 0x1p-1020 && s < 0x1p1020) || f.DualGauge != nil && s < unit {
 				return math.Inf(1)
 			}
 			vec.Scale(p, scaled.sized(len(y)), 1/s, y)

@@ -20,7 +20,7 @@ var _ = register(stdlib.Entry{
 	Build: func(c *stdlib.Call) stdlib.Value {
 		u, p := filled(c, "u", c.Expr("u")), c.Pool()
 		f := ofModuli(p, u.Type(), largest(p, u.Type().Size()))
-		setLevelSet(f, func(set *stdlib.Function, r float64) { cube(p, set, r) })
+		setLevelSet(f, 0, func(set *stdlib.Function, r float64) { cube(p, set, r) })
 		return c.Function(f, u)
 	},
 })

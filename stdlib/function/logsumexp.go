@@ -59,13 +59,18 @@ func logSumExp(p *pool.Pool, t array.Type) *stdlib.Function {
 			y[i] = max(x-base+depth, 0)
 		}
 	}
-	f.LevelSet = func(r float64) (*stdlib.Function, error) {
-		set, err := searchedLevelSet(p, f, r)
-		if err == nil && set.ProjectDual == nil {
-			set.ProjectDual = func(y []float64) { vec.Clip(p, y, y, 0, math.Inf(1)) }
+	setLevelSet(f, math.Inf(-1), func(set *stdlib.Function, r float64) {
+		set.Prox = projectBySearch(p, f, r)
+		set.ProjectDual = func(y []float64) { vec.Clip(p, y, y, 0, math.Inf(1)) }
+		set.Conjugate = func(y []float64) float64 {
+			total := vec.SumAbs(p, y)
+			if total == 0 {
+				return 0
+			}
+			vec.Scale(p, terms.sized(len(y)), 1/total, y)
+			return total * (negentropy.Value(terms) + r)
 		}
-		return set, err
-	}
+	})
 	return f
 }
 

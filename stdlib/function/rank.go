@@ -25,7 +25,7 @@ var _ = register(stdlib.Entry{
 			}
 			return rank
 		}
-		setLevelSet(count, keepLargest)
+		setLevelSet(count, 0, keepLargest)
 		return c.Function(ofSingularValues(c.Pool(), u.Type(), count), u)
 	},
 })

@@ -43,7 +43,7 @@ func Squares(p *pool.Pool, t array.Type, weights []float64) *stdlib.Function {
 	} else {
 		setWeightedSquares(p, f, weights)
 	}
-	setLevelSet(f, func(set *stdlib.Function, r float64) { ellipsoid(p, set, f, r) })
+	setLevelSet(f, 0, func(set *stdlib.Function, r float64) { ellipsoid(p, set, f, r) })
 	return f
 }
 

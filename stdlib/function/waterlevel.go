@@ -3,6 +3,8 @@ package function
 import (
 	"math"
 
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
 )
 
@@ -22,12 +24,7 @@ func (l *waterLevel) find(a, weights []float64, r float64) (base, depth float64)
 		}
 	}
 	for {
-		above, mass := 0.0, 0.0
-		for i, h := range heights {
-			above += masses[i] * (h - base)
-			mass += masses[i]
-		}
-		if depth = (r - above) / mass; !(depth < 0 && depth >= -math.MaxFloat64) {
+		if depth = (r - volumeAbove(base, heights, masses)) / vec.Sum(nil, masses); !(depth < 0 && depth >= -math.MaxFloat64) {
 			return base, depth
 		}
 		// Rounding must not lift the bound above θ.
@@ -42,6 +39,20 @@ func (l *waterLevel) find(a, weights []float64, r float64) (base, depth float64)
 		}
 		heights, masses = heights[:kept], masses[:kept]
 	}
+}
+
+// volumeAbove returns Σ mass·(height − base). It sums in blocks, since over many
+// equal values the error of one running sum would pass stdlib.DomainSlack.
+func volumeAbove(base float64, heights, masses []float64) float64 {
+	const block = 1024
+	o := operands{src: heights, weights: masses, param: base}
+	return pool.Sum(nil, len(heights), block, o, func(o operands, lo, hi int) float64 {
+		total := 0.0
+		for i := lo; i < hi; i++ {
+			total += o.weights[i] * (o.src[i] - o.param)
+		}
+		return total
+	})
 }
 
 // project stores the point of Σ w·x ≤ r that is nearest to a.
