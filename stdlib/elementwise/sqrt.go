@@ -21,7 +21,7 @@ var _ = register(stdlib.Entry{
 
 func squareRoot(p *pool.Pool, t array.Type) *stdlib.Mapping {
 	m := analytic{
-		math.Sqrt, func(u float64) float64 { return 0.5 / math.Sqrt(u) },
+		math.Sqrt, func(u float64) float64 { return 0.5 / math.Abs(math.Sqrt(u)) },
 		cmplx.Sqrt, func(z complex128) complex128 { return 0.5 / cmplx.Sqrt(z) },
 	}.mapping(p, "sqrt", t)
 	if !t.Complex {

@@ -20,27 +20,6 @@ type unaryPass[T any] struct {
 	dst, u, cotangent []T
 }
 
-func evaluate[T any](p *pool.Pool, dst, u []T, f formula[T]) {
-	pool.For(p, len(dst), scalar.Grain, unaryPass[T]{f: f, dst: dst, u: u}, func(o unaryPass[T], lo, hi int) {
-		for i := lo; i < hi; i++ {
-			o.dst[i] = o.f(i, o.u[i])
-		}
-	})
-}
-
-// chain stores cotangent .* slope(u). An element that nothing depends on gets
-// 0, even where the slope is infinite.
-func chain[T float64 | complex128](p *pool.Pool, dst, cotangent, u []T, slope formula[T]) {
-	pool.For(p, len(dst), scalar.Grain, unaryPass[T]{slope, dst, u, cotangent}, func(o unaryPass[T], lo, hi int) {
-		for i := lo; i < hi; i++ {
-			o.dst[i] = 0
-			if c := o.cotangent[i]; c != 0 {
-				o.dst[i] = c * o.f(i, o.u[i])
-			}
-		}
-	})
-}
-
 // newMapping returns a smooth mapping without options, whose inputs and result
 // have type t.
 func newMapping(name string, t array.Type, inputs int) *stdlib.Mapping {
@@ -51,26 +30,41 @@ func newMapping(name string, t array.Type, inputs int) *stdlib.Mapping {
 	return m
 }
 
-// realMapping applies f, whose derivative is slope, to each element.
-func realMapping(p *pool.Pool, name string, t array.Type, f, slope formula[float64]) *stdlib.Mapping {
-	m := newMapping(name, t, 1)
-	m.Apply = func(dst []float64, in [][]float64) { evaluate(p, dst, in[0], f) }
+// unaryMapping applies f to each element, which view reads. slope is the
+// conjugate of its derivative. An element that nothing depends on has the
+// pullback 0, even where the slope is infinite.
+func unaryMapping[T float64 | complex128](p *pool.Pool, name string, t array.Type, view func([]float64) []T, f, slope formula[T]) *stdlib.Mapping {
+	apply := func(o unaryPass[T], lo, hi int) {
+		for i := lo; i < hi; i++ {
+			o.dst[i] = o.f(i, o.u[i])
+		}
+	}
+	pullback := func(o unaryPass[T], lo, hi int) {
+		for i := lo; i < hi; i++ {
+			o.dst[i] = 0
+			if c := o.cotangent[i]; c != 0 {
+				o.dst[i] = c * o.f(i, o.u[i])
+			}
+		}
+	}
+	m, n := newMapping(name, t, 1), t.Size()
+	m.Apply = func(dst []float64, in [][]float64) {
+		pool.For(p, n, scalar.Grain, unaryPass[T]{f, view(dst), view(in[0]), nil}, apply)
+	}
 	m.Pullback = func(dst []float64, _ int, cotangent []float64, in [][]float64) {
-		chain(p, dst, cotangent, in[0], slope)
+		pool.For(p, n, scalar.Grain, unaryPass[T]{slope, view(dst), view(in[0]), view(cotangent)}, pullback)
 	}
 	return m
 }
 
-// holomorphicMapping is realMapping for complex elements. The transposed
-// Jacobian multiplies by the conjugate of the derivative.
+// realMapping applies f, whose derivative is slope, to each element.
+func realMapping(p *pool.Pool, name string, t array.Type, f, slope formula[float64]) *stdlib.Mapping {
+	return unaryMapping(p, name, t, asReal, f, slope)
+}
+
+// holomorphicMapping is realMapping for complex elements.
 func holomorphicMapping(p *pool.Pool, name string, t array.Type, f, slope formula[complex128]) *stdlib.Mapping {
-	adjoint := func(i int, z complex128) complex128 { return cmplx.Conj(slope(i, z)) }
-	m := newMapping(name, t, 1)
-	m.Apply = func(dst []float64, in [][]float64) { evaluate(p, array.AsComplex(dst), array.AsComplex(in[0]), f) }
-	m.Pullback = func(dst []float64, _ int, cotangent []float64, in [][]float64) {
-		chain(p, array.AsComplex(dst), array.AsComplex(cotangent), array.AsComplex(in[0]), adjoint)
-	}
-	return m
+	return unaryMapping(p, name, t, array.AsComplex, f, func(i int, z complex128) complex128 { return cmplx.Conj(slope(i, z)) })
 }
 
 // analytic is a function with its derivative, on the reals and on the complex plane.

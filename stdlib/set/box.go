@@ -9,6 +9,7 @@ import (
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/internal/scalar"
 )
 
 var _ = register(stdlib.Entry{
@@ -107,7 +108,7 @@ func (b *box) violation(u []float64) (amount, size float64) {
 
 // support is Σ max(lo·y, hi·y).
 func (b *box) support(y []float64) float64 {
-	pass := boxPass{box: b, x: y, slack: dualSlack(b.pool, y)}
+	pass := boxPass{box: b, x: y, slack: scalar.Slack(b.pool, y)}
 	return pool.Sum(b.pool, len(y), pool.Grain, pass, func(o boxPass, from, to int) (sum float64) {
 		for i := from; i < to; i++ {
 			y, bound := o.x[i], stdlib.At(o.lo, i)

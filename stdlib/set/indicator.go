@@ -3,8 +3,6 @@ package set
 import (
 	"math"
 
-	"github.com/prox/prox/internal/pool"
-	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
 )
 
@@ -37,9 +35,4 @@ func perElement(f *stdlib.Function) *stdlib.Function {
 func named(name string, f *stdlib.Function) *stdlib.Function {
 	f.Name = name
 	return f
-}
-
-// dualSlack is how far y may lie outside the domain of a support function.
-func dualSlack(p *pool.Pool, y []float64) float64 {
-	return stdlib.DomainSlack * min(vec.MaxAbs(p, y), math.MaxFloat64)
 }

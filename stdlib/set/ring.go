@@ -3,13 +3,13 @@ package set
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/internal/scalar"
 )
 
 var _ = register(stdlib.Entry{
@@ -85,7 +85,7 @@ type ringPass struct {
 
 func (o ringPass) modulus(i int) float64 {
 	if o.in.Complex {
-		return cmplx.Abs(complex(o.x[2*i], o.x[2*i+1]))
+		return scalar.Abs(o.x[2*i], o.x[2*i+1])
 	}
 	return math.Abs(o.x[i])
 }

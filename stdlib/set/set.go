@@ -13,7 +13,7 @@ var entries []*stdlib.Entry
 // Entries returns the package's entries.
 func Entries() []*stdlib.Entry { return slices.Clone(entries) }
 
-func register(e stdlib.Entry) *stdlib.Entry {
+func register(e stdlib.Entry) *stdlib.Entry { //nolint:unparam // the result lets a declaration call it
 	e.Kind = stdlib.KindSet
 	entries = append(entries, &e)
 	return &e

@@ -175,3 +175,25 @@ func TestLongSimplexKeepsItsTotal(t *testing.T) {
 		t.Errorf("the sum misses 1 by %g", sum-1)
 	}
 }
+
+func BenchmarkProjection(b *testing.B) {
+	rng, v := rand.New(rand.NewPCG(5, 6)), make([]float64, 1<<18)
+	for i := range v {
+		v[i] = rng.NormFloat64()
+	}
+	for _, c := range []struct {
+		name string
+		t    array.Type
+	}{{"nonneg", array.Real(len(v))}, {"ball", array.Real(len(v))}, {"simplex", array.Real(len(v))}, {"disk", complexType(len(v) / 2)}} {
+		f, err := build(c.name, c.t)
+		if err != nil {
+			b.Fatal(err)
+		}
+		dst := make([]float64, len(v))
+		b.Run(c.name, func(b *testing.B) {
+			for b.Loop() {
+				f.Prox(dst, v, 1)
+			}
+		})
+	}
+}
