@@ -67,7 +67,9 @@ func logSumExp(p *pool.Pool, t array.Type) *stdlib.Function {
 			if total == 0 {
 				return 0
 			}
-			vec.Scale(p, terms.sized(len(y)), 1/total, y)
+			// Dividing leaves a lone element at exactly 1; a reciprocal may not.
+			vec.Fill(p, terms.sized(len(y)), total)
+			vec.Div(p, terms, y, terms)
 			return total * (negentropy.Value(terms) + r)
 		}
 	})
