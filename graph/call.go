@@ -227,8 +227,10 @@ func (e env) openCall(entry *stdlib.Entry, args stdlib.Args, operands []operand,
 	for _, o := range operands {
 		result.meet(o.value)
 	}
-	perElement := entry.Kind == stdlib.KindElementwise
-	result.reduced = result.reduced || perElement && first.reduced
+	// With one argument, max and min reduce it to a scalar.
+	extreme := len(operands) == 1 && (entry.Name() == "max" || entry.Name() == "min")
+	perElement := entry.Kind == stdlib.KindElementwise && !extreme
+	result.reduced = result.reduced || extreme || perElement && first.reduced
 
 	own := entry.Propose(e.at(span), args, nil)
 	if own != nil {
