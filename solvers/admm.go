@@ -1,0 +1,212 @@
+package solvers
+
+import (
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/vec"
+)
+
+var splittingOptions = []Option{
+	{"rho", "a fixed penalty for every split; by default each adapts its own"},
+	{"adapt", "true adapts the penalties from rho, false keeps the first guess"},
+	{"relax", "the relaxation, between 0 and 2"},
+	{"anderson", "the memory of Anderson acceleration; 0 turns it off"},
+}
+
+var _ = register(Method{
+	Name:      "admm",
+	Summary:   "alternating direction method of multipliers, with an exact or CG x-update",
+	Form:      Splitting,
+	NonConvex: true,
+	Options:   splittingOptions,
+	start:     startADMM,
+})
+
+// admm is relaxed ADMM in its Douglas-Rachford form (Eckstein and Bertsekas
+// 1992), whose whole state is s = z + y/ρ for each split:
+//
+//	x = argmin squares(x) + Σ ρ/2 ‖K x − (2z − s)‖²
+//	s = s + α(K x − z)
+//	z = prox_{h/ρ}(s)
+//
+// The problem's Prox is a last split, on x itself. Smooth is linearised.
+type admm struct {
+	*penalties
+	splits []Split
+	relax  float64
+	update *xUpdate
+
+	state, move []float64
+	s, z, work  [][]float64 // parts of state, of the proxes, and of move
+	x           []float64
+	anderson    *anderson
+	lengths     []int
+
+	it           Iterate
+	y            [][]float64
+	lastY, lastZ []landmark
+	proposed     []float64
+	bestMove     float64
+}
+
+func startADMM(e *env) (stepper, error) {
+	update, err := newXUpdate(e)
+	if err != nil {
+		return nil, err
+	}
+	a := &admm{splits: e.Splits, update: update, x: slices.Clone(e.x0), bestMove: math.Inf(1)}
+	if e.Prox != nil {
+		a.splits = append(slices.Clip(e.Splits), Split{identity{e.pool, e.Size}, e.Prox})
+	}
+	var norms []float64
+	for _, split := range a.splits {
+		a.lengths = append(a.lengths, rows(split.K))
+		norms = append(norms, usable(e.squaredNorm(split.K, 0.3), 1))
+	}
+	a.penalties = newPenalties(e, a.splits, norms, update.curvature+update.lipschitz)
+	a.state, a.s = partition(a.lengths)
+	a.move, a.work = partition(a.lengths)
+	_, a.z = partition(a.lengths)
+	_, a.y = partition(a.lengths)
+	a.lastY, a.lastZ = make([]landmark, len(a.splits)), make([]landmark, len(a.splits))
+	a.proposed = slices.Clone(a.rho)
+
+	a.relax = 1.8
+	if e.Class != Convex || e.Smooth != nil {
+		a.relax = 1
+	}
+	if e.Smooth == nil && e.Normal != nil {
+		a.anderson = newAnderson(e, len(a.state), andersonOption(e, len(a.state)))
+	}
+	if a.anderson != nil {
+		a.relax = 1.5
+		a.shortest = 20
+	}
+	a.relax = e.between("relax", a.relax, 0, 2)
+	if e.Normal != nil {
+		a.shortest = max(a.shortest, int(e.Normal.Cost()/4))
+	}
+
+	for i, split := range a.splits {
+		split.K.Apply(a.s[i], a.x)
+		if e.warm != nil {
+			y := e.warm.proxDual
+			if i < len(e.Splits) {
+				y = e.warm.y[i]
+			}
+			vec.AddScaled(e.pool, a.s[i], a.s[i], 1/a.rho[i], y)
+		}
+		split.H.Prox(a.z[i], a.s[i], 1/a.rho[i])
+	}
+	return a, a.refactor()
+}
+
+func (a *admm) step() error {
+	rhs, err := a.update.begin(a.x)
+	if err != nil {
+		return err
+	}
+	for i, split := range a.splits {
+		vec.Combine(a.pool, a.work[i], 2, a.z[i], -1, a.s[i])
+		a.addAdjoint(rhs, a.rho[i], split.K, a.work[i])
+	}
+	a.update.solve(a.x)
+
+	accepted := true
+	if a.anderson == nil {
+		for i := range a.splits {
+			vec.Combine3(a.pool, a.s[i], 1, a.s[i], a.relax, a.image(i), -a.relax, a.z[i])
+		}
+	} else {
+		for i := range a.splits {
+			vec.Combine(a.pool, a.work[i], a.relax, a.image(i), -a.relax, a.z[i])
+		}
+		accepted = a.anderson.advance(a.state, a.move)
+	}
+	// A new epoch starts from a point that needs no safeguard.
+	retune := accepted && a.due()
+	if retune && a.anderson != nil {
+		copy(a.state, a.anderson.image)
+		a.anderson.extrapolated = false
+	}
+	for i, split := range a.splits {
+		split.H.Prox(a.z[i], a.s[i], 1/a.rho[i])
+	}
+	if retune {
+		return a.retune()
+	}
+	return nil
+}
+
+// image returns K x for a split.
+func (a *admm) image(split int) []float64 {
+	if _, same := a.splits[split].K.(identity); same {
+		return a.x
+	}
+	a.splits[split].K.Apply(a.work[split], a.x)
+	return a.work[split]
+}
+
+// retune adapts the penalties, keeping z and y as they are.
+func (a *admm) retune() error {
+	a.iterate()
+	if a.Class == NonConvex {
+		a.proposeGrowth()
+	} else {
+		for i := range a.splits {
+			a.proposed[i] = a.propose(i, a.lastY[i].moved(a.env, a.y[i]), a.lastZ[i].moved(a.env, a.z[i]))
+		}
+	}
+	worthwhile := false
+	for i, rho := range a.proposed {
+		worthwhile = worthwhile || math.Abs(math.Log(rho/a.rho[i])) > 0.2
+	}
+	if !worthwhile {
+		return nil
+	}
+	copy(a.rho, a.proposed)
+	for i := range a.splits {
+		vec.AddScaled(a.pool, a.s[i], a.z[i], 1/a.rho[i], a.y[i])
+	}
+	return a.refactor()
+}
+
+// proposeGrowth raises the penalties while the splits fail to close. Without
+// convexity ADMM converges only once they are large enough (Wang, Yin and Zeng
+// 2019).
+func (a *admm) proposeGrowth() {
+	move := 0.0
+	for i := range a.splits {
+		move += a.norms[i] * vec.SquaredDistance(a.pool, a.image(i), a.z[i])
+	}
+	for i, rho := range a.rho {
+		if a.proposed[i] = rho; move > 0.7*a.bestMove {
+			a.proposed[i] *= 1.5
+		}
+	}
+	a.bestMove = move
+}
+
+func (a *admm) refactor() error {
+	if a.anderson != nil {
+		a.anderson.reset()
+		for i, part := range divide(a.anderson.metric, a.lengths) {
+			vec.Fill(nil, part, math.Sqrt(a.rho[i]))
+		}
+	}
+	return a.update.factor(a.rho, a.norms)
+}
+
+func (a *admm) iterate() *Iterate {
+	for i := range a.splits {
+		vec.Sub(a.pool, a.y[i], a.s[i], a.z[i])
+		vec.Scale(a.pool, a.y[i], a.rho[i], a.y[i])
+	}
+	n := len(a.Splits)
+	a.it = Iterate{X: a.x, Y: a.y[:n], Z: a.z[:n]}
+	if a.Prox != nil {
+		a.it.X, a.it.ProxDual = a.z[n], a.y[n]
+	}
+	return &a.it
+}

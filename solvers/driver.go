@@ -1,0 +1,230 @@
+package solvers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/prox/prox/internal/vec"
+)
+
+// Solve runs a method on a problem until the stopping rule or a limit ends it.
+// Cancelling ctx is not an error: the result is Interrupted, or TimeLimit at a
+// deadline.
+func Solve(ctx context.Context, method string, p *Problem, s Settings) (*Result, error) {
+	run, err := Start(ctx, method, p, s)
+	if err != nil {
+		return nil, err
+	}
+	for run.Step() {
+		continue
+	}
+	return run.Result(), nil
+}
+
+// Run is a solve that the caller advances one iteration at a time.
+type Run struct {
+	env      *env
+	method   Method
+	settings Settings
+	deadline time.Time
+	stepper  stepper
+	monitor  *monitor
+
+	iterations, checked, nextCheck int
+	status                         Status
+	detail                         string
+}
+
+// Start prepares a Run, which ctx governs to its end.
+func Start(ctx context.Context, method string, p *Problem, s Settings) (*Run, error) {
+	m, err := Lookup(method)
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(s.Validate(), p.validate(), m.accepts(p, s.Options)); err != nil {
+		return nil, err
+	}
+	s.Tol = cmp.Or(s.Tol, DefaultTol(p.Size))
+	s.MaxIterations = cmp.Or(s.MaxIterations, DefaultMaxIterations(p.Size))
+	r := &Run{env: newEnv(ctx, m, p, s), method: m, settings: s, nextCheck: 1}
+	if s.TimeLimit > 0 {
+		r.deadline = time.Now().Add(s.TimeLimit)
+	}
+	r.monitor = newMonitor(r.env, s.Tol)
+	r.stepper, err = m.start(r.env)
+	if err = cmp.Or(r.env.err, err); err != nil && !r.endBy(err) {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Validate reports settings that are out of range, as a *UsageError.
+func (s Settings) Validate() error {
+	switch {
+	case s.Tol != 0 && !(s.Tol >= 1e-14 && s.Tol < 1):
+		return &UsageError{fmt.Sprintf("the tolerance must be at least 1e-14 and below 1, but is %g", s.Tol)}
+	case s.MaxIterations < 0 || s.TimeLimit < 0 || s.CheckEvery < 0:
+		return &UsageError{"a limit on iterations or time can't be negative"}
+	}
+	return nil
+}
+
+func (p *Problem) validate() error {
+	if p.Size <= 0 {
+		return fmt.Errorf("the problem's Size is %d; set it to the number of unknowns", p.Size)
+	}
+	var err error
+	fits := func(what string, v []float64, n int) {
+		if v != nil && len(v) != n {
+			err = fmt.Errorf("the problem's %s has %d elements, but needs %d", what, len(v), n)
+		}
+	}
+	rowsOf := func(what string, k Operator) int {
+		if k == nil {
+			return p.Size
+		}
+		m, n := k.Dims()
+		if n != p.Size {
+			err = fmt.Errorf("the operator of %s has %d columns, but the problem's Size is %d", what, n, p.Size)
+		}
+		return m
+	}
+	fits("Linear", p.Linear, p.Size)
+	fits("Start", p.Start, p.Size)
+	for i, s := range p.Squares {
+		fits(fmt.Sprintf("Squares[%d].B", i), s.B, rowsOf(fmt.Sprintf("Squares[%d]", i), s.A))
+	}
+	for i, s := range p.Splits {
+		if rowsOf(fmt.Sprintf("Splits[%d]", i), s.K); s.H == nil {
+			err = fmt.Errorf("the problem's Splits[%d] has no function H", i)
+		}
+	}
+	return err
+}
+
+func newEnv(ctx context.Context, m Method, given *Problem, s Settings) *env {
+	p := *given
+	e := &env{Problem: &p, options: options{given: s.Options}, ctx: ctx, pool: p.Pool}
+	same := Operator(identity{p.Pool, p.Size})
+	p.Squares, p.Splits = slices.Clone(p.Squares), slices.Clone(p.Splits)
+	for i := range p.Squares {
+		if p.Squares[i].A == nil {
+			p.Squares[i].A = same
+		}
+	}
+	for i := range p.Splits {
+		if p.Splits[i].K == nil {
+			p.Splits[i].K = same
+		}
+	}
+	e.residuals = make([][]float64, len(p.Squares))
+	e.x0 = e.vector()
+	copy(e.x0, p.Start)
+	if w := s.Warm; w != nil && len(w.X) == p.Size {
+		copy(e.x0, w.X)
+		fits := slices.EqualFunc(w.y, p.Splits, func(y []float64, s Split) bool { return len(y) == rows(s.K) })
+		if fits && w.method == m.Name && (w.proxDual == nil) == (p.Prox == nil) {
+			e.warm = w
+		}
+	}
+	if e.radius = p.Radius; e.radius == 0 {
+		e.radius = vec.Norm(e.pool, e.x0)
+		for _, s := range p.Squares {
+			e.radius = max(e.radius, usable(vec.Norm(e.pool, s.B)/math.Sqrt(e.squaredNorm(s.A, 0.1)), 0))
+		}
+		e.radius = usable(e.radius, 1)
+	}
+	return e
+}
+
+// Step takes one iteration, and reports whether another should follow.
+func (r *Run) Step() bool {
+	if r.status != "" || r.endBy(r.env.ctx.Err()) {
+		return false
+	}
+	err := r.stepper.step()
+	r.iterations++
+	switch {
+	case err != nil:
+		if !r.endBy(err) {
+			r.end(Diverged, err.Error())
+		}
+	case r.iterations >= r.settings.MaxIterations:
+		r.end(IterationLimit, "")
+	case !r.deadline.IsZero() && time.Now().After(r.deadline):
+		r.end(TimeLimit, "")
+	case r.iterations >= r.nextCheck:
+		r.check(false)
+		r.nextCheck = r.iterations + cmp.Or(r.settings.CheckEvery, max(min(r.iterations, 10), r.iterations/12))
+	}
+	return r.status == ""
+}
+
+// endBy ends the run if err is a reason to, rather than a fault or nil.
+func (r *Run) endBy(err error) bool {
+	switch {
+	case err == nil:
+		return false
+	case errors.Is(err, context.DeadlineExceeded):
+		r.end(TimeLimit, "")
+	case errors.Is(err, context.Canceled):
+		r.end(Interrupted, "")
+	case errors.Is(err, errStalled):
+		r.end(IterationLimit, err.Error())
+	case errors.Is(err, errNotFinite):
+		r.end(Diverged, err.Error())
+	default:
+		return false
+	}
+	return true
+}
+
+// end stops the run for the given reason, unless its last point gives a better one.
+func (r *Run) end(status Status, detail string) {
+	if r.iterations > r.checked {
+		r.check(status == IterationLimit)
+	}
+	if r.status == "" {
+		r.status, r.detail = status, detail
+	}
+}
+
+func (r *Run) check(last bool) {
+	r.checked = r.iterations
+	r.status, r.detail = r.monitor.judge(r.stepper.iterate(), r.iterations, last, r.settings.Observe != nil)
+	if observe := r.settings.Observe; observe != nil && !observe(r.monitor.current) && r.status == "" {
+		r.status = Interrupted
+	}
+}
+
+// X returns the current point, which is valid until the next Step.
+func (r *Run) X() []float64 {
+	if r.iterations == 0 {
+		return r.env.x0
+	}
+	return r.stepper.iterate().X
+}
+
+// Result ends the run, as Interrupted if it was still going, and returns its result.
+func (r *Run) Result() *Result {
+	if r.status == "" {
+		r.end(Interrupted, "")
+	}
+	result := &Result{Progress: r.monitor.outcome(r.status), Status: r.status, Detail: r.detail}
+	result.Iterations = r.iterations
+	result.Warm = &Warm{X: result.X}
+	if r.iterations == 0 || r.status == Diverged || r.status == Infeasible || r.status == Unbounded {
+		return result
+	}
+	it := r.stepper.iterate()
+	result.Warm.method, result.Warm.proxDual, result.Warm.y = r.method.Name, it.ProxDual, it.Y
+	if t, ok := r.stepper.(tuned); ok {
+		result.Warm.steps = t.steps()
+	}
+	return result
+}

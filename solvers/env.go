@@ -1,0 +1,209 @@
+package solvers
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/internal/vec"
+)
+
+var (
+	errStalled   = errors.New("no further step makes progress in floating-point arithmetic")
+	errNotFinite = errors.New("the objective or its gradient is not finite")
+)
+
+// env is what the driver gives a method: the problem, with nil operators
+// replaced by the identity, and helpers that most methods need.
+type env struct {
+	*Problem
+	options
+	ctx  context.Context
+	pool *pool.Pool
+
+	x0     []float64 // the first point, which the method may keep and change
+	radius float64
+	warm   *Warm // nil unless it comes from this method, on a problem of these sizes
+
+	residuals [][]float64 // one per square
+	pulled    []float64
+}
+
+type identity struct {
+	pool *pool.Pool
+	n    int
+}
+
+func (i identity) Dims() (int, int)         { return i.n, i.n }
+func (i identity) Apply(dst, x []float64)   { vec.Copy(i.pool, dst, x) }
+func (i identity) Adjoint(dst, y []float64) { vec.Copy(i.pool, dst, y) }
+
+func rows(k Operator) int {
+	m, _ := k.Dims()
+	return m
+}
+
+// vector returns a zero vector of the problem's size.
+func (e *env) vector() []float64 { return make([]float64, e.Size) }
+
+// hasSmooth reports whether the problem has a part that gradient differentiates.
+func (e *env) hasSmooth() bool { return e.Smooth != nil || e.Linear != nil || len(e.Squares) > 0 }
+
+// isQuadratic reports whether gradient is affine.
+func (e *env) isQuadratic() bool { return e.Smooth == nil || e.Quadratic }
+
+// value returns the sum of Squares, Linear and Smooth.
+func (e *env) value(x []float64) float64 {
+	total := e.quadraticValue(x)
+	if e.Smooth != nil {
+		total += e.Smooth.Value(x)
+	}
+	return total
+}
+
+// gradient stores the gradient of value, and returns value.
+func (e *env) gradient(dst, x []float64) float64 {
+	total := e.quadraticValue(x)
+	if e.Smooth != nil {
+		total += e.Smooth.Gradient(dst, x)
+	} else {
+		vec.Fill(e.pool, dst, 0)
+	}
+	for i, s := range e.Squares {
+		e.addAdjoint(dst, 1, s.A, e.residuals[i])
+	}
+	if e.Linear != nil {
+		vec.Add(e.pool, dst, dst, e.Linear)
+	}
+	return total
+}
+
+// quadraticValue returns the sum of Squares and Linear, and leaves each A x − b
+// in residuals.
+func (e *env) quadraticValue(x []float64) (total float64) {
+	for i, s := range e.Squares {
+		if e.residuals[i] == nil {
+			e.residuals[i] = make([]float64, rows(s.A))
+		}
+		r := e.residuals[i]
+		s.A.Apply(r, x)
+		if s.B != nil {
+			vec.Sub(e.pool, r, r, s.B)
+		}
+		total += vec.SumSquares(e.pool, r) / 2
+	}
+	if e.Linear != nil {
+		total += vec.Dot(e.pool, e.Linear, x)
+	}
+	return total
+}
+
+// addAdjoint adds a·Kᵀy to dst, and returns Kᵀy, which is valid until the next call.
+func (e *env) addAdjoint(dst []float64, a float64, k Operator, y []float64) []float64 {
+	if _, same := k.(identity); !same {
+		if e.pulled == nil {
+			e.pulled = e.vector()
+		}
+		k.Adjoint(e.pulled, y)
+		y = e.pulled
+	}
+	vec.AddScaled(e.pool, dst, dst, a, y)
+	return y
+}
+
+// prox applies the problem's Prox, or copies v if there is none.
+func (e *env) prox(dst, v []float64, t float64) {
+	if e.Prox == nil {
+		vec.Copy(e.pool, dst, v)
+		return
+	}
+	e.Prox.Prox(dst, v, t)
+}
+
+// proxValue returns the value of the problem's Prox, or 0 if there is none.
+func (e *env) proxValue(x []float64) float64 {
+	if e.Prox == nil {
+		return 0
+	}
+	return e.Prox.Value(x)
+}
+
+// noise returns a fixed pseudo-random vector of the given length and norm.
+func (e *env) noise(n int, norm float64) []float64 {
+	source, v := rand.NewPCG(uint64(n), 1), make([]float64, n)
+	for i := range v {
+		v[i] = float64(int64(source.Uint64()))
+	}
+	vec.Scale(e.pool, v, norm/vec.Norm(e.pool, v), v)
+	return v
+}
+
+// squaredNorm estimates ‖K‖² from below by power iteration, until a step adds
+// less than the relative amount slack.
+func (e *env) squaredNorm(k Operator, slack float64) float64 {
+	if _, same := k.(identity); same {
+		return 1
+	}
+	if known, ok := k.(interface{ RoughNorm() float64 }); ok && slack >= 0.1 {
+		return known.RoughNorm() * known.RoughNorm()
+	}
+	v, image := e.noise(e.Size, 1), make([]float64, rows(k))
+	return e.largestEigenvalue(v, slack, func(v []float64) {
+		k.Apply(image, v)
+		k.Adjoint(v, image)
+	})
+}
+
+// largestEigenvalue runs power iteration from the unit vector v, on a symmetric
+// operator that multiply applies in place.
+func (e *env) largestEigenvalue(v []float64, slack float64, multiply func(v []float64)) float64 {
+	estimate := 0.0
+	for range 200 {
+		multiply(v)
+		previous := estimate
+		estimate = vec.Norm(e.pool, v)
+		if !finite(estimate) || estimate-previous <= slack*estimate || e.ctx.Err() != nil {
+			break
+		}
+		vec.Scale(e.pool, v, 1/estimate, v)
+	}
+	return estimate
+}
+
+// curvature estimates the largest curvature at x of the function whose gradient
+// is given, by power iteration on differences of gradients. It is 0 if there
+// is none, or none can be measured.
+func (e *env) curvature(gradient func(dst, x []float64) float64, x []float64, slack float64) float64 {
+	base, moved := e.vector(), e.vector()
+	gradient(base, x)
+	h := 1e-6 * max(e.radius, vec.Norm(e.pool, x))
+	estimate := e.largestEigenvalue(e.noise(e.Size, 1), slack, func(v []float64) {
+		vec.AddScaled(e.pool, moved, x, h, v)
+		gradient(v, moved)
+		vec.Combine(e.pool, v, 1/h, v, -1/h, base)
+	})
+	if !finite(estimate) {
+		return 0
+	}
+	return estimate
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// ratio is a/b, with 0/0 = 0.
+func ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return a / b
+}
+
+// usable returns v if it is positive and finite, and otherwise fallback.
+func usable(v, fallback float64) float64 {
+	if v > 0 && finite(v) {
+		return v
+	}
+	return fallback
+}

@@ -1,0 +1,130 @@
+package solvers
+
+import (
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/vec"
+)
+
+// penalties gives each split of a primal-dual method its own weight ρ, and adapts
+// them. The distance to a solution in the method's norm is ρ‖Δz‖² + ‖Δy‖²/ρ,
+// which is least at ρ = ‖Δy‖/‖Δz‖; the moves of the last epoch stand in for Δy
+// and Δz (Applegate et al. 2021). Epochs lengthen, so the method still converges.
+type penalties struct {
+	*env
+	rho    []float64
+	norms  []float64 // ‖K‖² of each split
+	smooth float64   // curvature of the terms that are not split
+	adapt  bool
+
+	iteration, epochEnd int
+	shortest            int
+}
+
+// newPenalties makes a first guess that does not depend on the problem's units:
+// each function's slope at a point of the solution's size, over that size.
+func newPenalties(e *env, splits []Split, norms []float64, smooth float64) *penalties {
+	p := &penalties{env: e, norms: norms, smooth: smooth, rho: make([]float64, len(splits)), shortest: 5}
+	fixed := e.positive("rho", 0)
+	p.adapt, p.epochEnd = e.flag("adapt", fixed == 0), 2
+	if e.warm != nil && len(e.warm.steps) == len(splits) && fixed == 0 {
+		p.rho, p.epochEnd = slices.Clone(e.warm.steps), 10
+		return p
+	}
+	strongest := vec.Norm(e.pool, e.Linear) / e.radius
+	for i, s := range splits {
+		size := e.radius * math.Sqrt(norms[i])
+		if s.H != nil {
+			u := e.noise(rows(s.K), size)
+			far := s.H.Value(u)
+			clear(u)
+			p.rho[i] = usable(math.Abs(far-s.H.Value(u))/(size*size), 0)
+		}
+		strongest = max(strongest, p.rho[i]*norms[i])
+	}
+	if smooth > 0 {
+		strongest = math.Sqrt(usable(strongest, 1e-4*smooth) * smooth)
+	}
+	strongest = usable(strongest, 1/e.radius)
+	for i := range p.rho {
+		switch {
+		case fixed > 0:
+			p.rho[i] = fixed
+		case p.rho[i] == 0:
+			p.rho[i] = 0.3 * strongest / norms[i]
+		case smooth > 0:
+			p.rho[i] = math.Sqrt(p.rho[i]*smooth/norms[i]) * 1
+		}
+	}
+	return p
+}
+
+// due counts an iteration, and reports whether an epoch has ended.
+func (p *penalties) due() bool {
+	if p.iteration++; !p.adapt || p.iteration < p.epochEnd {
+		return false
+	}
+	p.epochEnd = p.iteration + max(p.shortest, int(float64(p.iteration)*0.25))
+	return true
+}
+
+// propose returns the next ρ of a split whose multiplier and primal point have
+// moved so far: the geometric mean of the present one and their ratio.
+func (p *penalties) propose(split int, dualMove, primalMove float64) float64 {
+	rho := p.rho[split]
+	if dualMove == 0 && primalMove == 0 {
+		return rho
+	}
+	most := 10.0
+	rho *= min(max(math.Pow(dualMove/primalMove/rho, 0.5), 1/most), most)
+
+	// An equality would drive its weight up for ever, and an idle bound down.
+	others := p.smooth
+	for i, r := range p.rho {
+		if i != split {
+			others += r * p.norms[i]
+		}
+	}
+	if others > 0 {
+		rho = min(max(rho, 1e-7*others/p.norms[split]), max(1e6*others/p.norms[split], p.rho[split]))
+	}
+	return usable(rho, p.rho[split])
+}
+
+func (p *penalties) steps() []float64 { return p.rho }
+
+// landmark remembers a vector, to measure how far it moves in an epoch.
+type landmark []float64
+
+// moved returns the distance from the last call's vector to v. A move at the
+// level of rounding counts as none.
+func (l *landmark) moved(e *env, v []float64) float64 {
+	if *l == nil {
+		*l = slices.Clone(v)
+		return 0
+	}
+	distance := math.Sqrt(vec.SquaredDistance(e.pool, *l, v))
+	vec.Copy(e.pool, *l, v)
+	if distance <= 1e-13*vec.Norm(e.pool, v) {
+		return 0
+	}
+	return distance
+}
+
+// partition returns one vector, and its consecutive parts of the given lengths.
+func partition(lengths []int) (whole []float64, parts [][]float64) {
+	total := 0
+	for _, n := range lengths {
+		total += n
+	}
+	whole = make([]float64, total)
+	return whole, divide(whole, lengths)
+}
+
+func divide(whole []float64, lengths []int) (parts [][]float64) {
+	for _, n := range lengths {
+		parts, whole = append(parts, whole[:n:n]), whole[n:]
+	}
+	return parts
+}

@@ -1,0 +1,157 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/prox/prox/internal/vec"
+)
+
+// xUpdate is the linear solve in a step of ADMM:
+//
+//	(Σ AᵀA + Σ ρ KᵀK + μ I) x⁺ = Σ Aᵀb − c − ∇s(x) + μ x + what the splits add
+//
+// The proximal weight μ covers the curvature of Smooth, and makes a singular
+// system definite.
+type xUpdate struct {
+	*env
+	curvature float64 // of the squares
+	lipschitz float64 // of Smooth's gradient
+	ridge     float64
+
+	operators  []Operator
+	weights    []float64 // of operators, the last of which is the identity
+	rho, norms []float64
+	constant   []float64 // Σ Aᵀb − c
+	rhs        []float64
+	secant     *secant
+	cg         *conjugateGradients
+}
+
+func newXUpdate(e *env) (*xUpdate, error) {
+	u := &xUpdate{env: e, constant: e.vector(), rhs: e.vector()}
+	if e.Linear != nil {
+		vec.Scale(e.pool, u.constant, -1, e.Linear)
+	}
+	for _, s := range e.Squares {
+		if s.B != nil {
+			e.addAdjoint(u.constant, 1, s.A, s.B)
+		}
+		u.curvature += e.squaredNorm(s.A, 0.3)
+		u.operators = append(u.operators, s.A)
+	}
+	for _, s := range e.Splits {
+		u.operators = append(u.operators, s.K)
+	}
+	u.operators = append(u.operators, identity{e.pool, e.Size})
+	u.weights = make([]float64, len(u.operators))
+	if e.Smooth != nil {
+		u.secant = newSecant(e, e.Smooth.Gradient)
+		u.lipschitz = u.secant.lipschitz
+	}
+	if e.Normal == nil {
+		u.cg = newConjugateGradients(e, u.operators, u.weights)
+	}
+	return u, e.ctx.Err()
+}
+
+// factor prepares for the splits' penalties, given their squared norms.
+func (u *xUpdate) factor(rho, norms []float64) error {
+	u.rho, u.norms = rho, norms
+	last, largest := len(u.weights)-1, u.curvature
+	u.weights[last] = 0
+	for i := range u.Squares {
+		u.weights[i] = 1
+	}
+	for i, r := range rho {
+		u.weights[len(u.Squares)+i] = r
+		largest += r * norms[i]
+	}
+	base := u.weights[last] + u.lipschitz
+	for u.ridge = 0; finite(u.ridge); u.ridge = max(100*u.ridge, 1e-10*usable(largest, 1)) {
+		u.weights[last] = base + u.ridge
+		if u.Normal == nil {
+			return nil
+		}
+		if definite, err := u.Normal.Factor(u.ctx, u.weights); definite || err != nil {
+			return err
+		}
+	}
+	return errNotFinite
+}
+
+// begin returns the right-hand side at x, for the splits to add to.
+func (u *xUpdate) begin(x []float64) ([]float64, error) {
+	if u.Smooth == nil {
+		if u.ridge == 0 {
+			vec.Copy(u.pool, u.rhs, u.constant)
+		} else {
+			vec.AddScaled(u.pool, u.rhs, u.constant, u.ridge, x)
+		}
+		return u.rhs, nil
+	}
+	gradient, err := u.secant.gradientAt(x)
+	if err == nil && math.Abs(math.Log(u.secant.lipschitz/u.lipschitz)) > 0.1 {
+		u.lipschitz = u.secant.lipschitz
+		err = u.factor(u.rho, u.norms)
+	}
+	vec.Combine3(u.pool, u.rhs, 1, u.constant, -1, gradient, u.ridge+u.lipschitz, x)
+	return u.rhs, err
+}
+
+// solve replaces x by the next one.
+func (u *xUpdate) solve(x []float64) {
+	if u.Normal != nil {
+		u.Normal.Solve(x, u.rhs)
+	} else {
+		u.cg.improve(x, u.rhs)
+	}
+}
+
+// conjugateGradients solves (Σ w KᵀK) x = b inexactly, from a warm start.
+type conjugateGradients struct {
+	*env
+	operators                    []Operator
+	weights                      []float64
+	images                       [][]float64
+	residual, direction, product []float64
+}
+
+func newConjugateGradients(e *env, operators []Operator, weights []float64) *conjugateGradients {
+	c := &conjugateGradients{
+		env: e, operators: operators, weights: weights,
+		residual: e.vector(), direction: e.vector(), product: e.vector(),
+	}
+	for _, k := range operators {
+		c.images = append(c.images, make([]float64, rows(k)))
+	}
+	return c
+}
+
+func (c *conjugateGradients) multiply(x []float64) []float64 {
+	vec.Fill(c.pool, c.product, 0)
+	for i, k := range c.operators {
+		k.Apply(c.images[i], x)
+		c.addAdjoint(c.product, c.weights[i], k, c.images[i])
+	}
+	return c.product
+}
+
+// improve cuts the residual of x by a fixed factor. The residual at the warm
+// start shrinks as the outer iteration settles, so the errors are summable.
+func (c *conjugateGradients) improve(x, b []float64) {
+	vec.Sub(c.pool, c.residual, b, c.multiply(x))
+	vec.Copy(c.pool, c.direction, c.residual)
+	squared := vec.SumSquares(c.pool, c.residual)
+	enough := max(1e-3*squared, 1e-30*vec.SumSquares(c.pool, b))
+	for steps := 0; squared > enough && steps < 200 && c.ctx.Err() == nil; steps++ {
+		curvature := vec.Dot(c.pool, c.direction, c.multiply(c.direction))
+		if !(curvature > 0) {
+			return
+		}
+		vec.AddScaled(c.pool, x, x, squared/curvature, c.direction)
+		vec.AddScaled(c.pool, c.residual, c.residual, -squared/curvature, c.product)
+		previous := squared
+		squared = vec.SumSquares(c.pool, c.residual)
+		vec.AddScaled(c.pool, c.direction, c.residual, squared/previous, c.direction)
+	}
+}
