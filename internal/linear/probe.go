@@ -1,0 +1,171 @@
+package linear
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+)
+
+// Structure is found by experiment. Two linear maps that agree on a random
+// vector are equal, with probability one, so a guess at KᵀK is tested on one.
+// That serves products, sums and users' own operators alike.
+
+// agreement is how closely, relative to the largest element, two results must
+// agree to count as equal.
+const agreement = 1e-12
+
+// facts is what is known of a map, each part of it found on demand.
+type facts struct {
+	noise, response []float64 // r and KᵀK r
+	image           []float64
+
+	diagonal       []float64
+	testedDiagonal bool
+	norm           float64
+	columns        []float64
+	symbols        map[string][]float64
+}
+
+// Noise returns a fixed pseudo-random vector with mean 0 and variance 1.
+func Noise(n int, seed uint64) []float64 {
+	source, v := rand.NewPCG(seed, 2), make([]float64, n)
+	for i := range v {
+		v[i] = float64(int64(source.Uint64())) * (math.Sqrt(3) / (1 << 63))
+	}
+	return v
+}
+
+// Gram stores KᵀK x. dst may be x.
+func (m *Map) Gram(dst, x []float64) {
+	if m.image == nil {
+		m.image = make([]float64, m.out.Len())
+	}
+	m.Apply(m.image, x)
+	m.Adjoint(dst, m.image)
+}
+
+// GramIs reports whether guess, which stores the product of a linear map, is KᵀK.
+func (m *Map) GramIs(guess func(dst, x []float64)) bool {
+	m.probe()
+	difference := make([]float64, m.cols)
+	guess(difference, m.noise)
+	vec.Sub(m.pool, difference, difference, m.response)
+	return vec.MaxAbs(m.pool, difference) <= agreement*vec.MaxAbs(m.pool, m.response)
+}
+
+func (m *Map) probe() {
+	if m.noise == nil {
+		m.noise, m.response = Noise(m.cols, 0), make([]float64, m.cols)
+		m.Gram(m.response, m.noise)
+	}
+}
+
+// Diagonal returns the diagonal of KᵀK, as one value or one per element of x, or
+// nil if KᵀK is not diagonal.
+func (m *Map) Diagonal() []float64 {
+	if m.testedDiagonal {
+		return m.diagonal
+	}
+	m.testedDiagonal = true
+	if _, block := m.AsBlock(); block && m.out.Len() == m.cols {
+		m.diagonal = []float64{m.scale * m.scale}
+		return m.diagonal
+	}
+	d := make([]float64, m.cols)
+	vec.Fill(m.pool, d, 1)
+	m.Gram(d, d)
+	if !m.GramIs(func(dst, x []float64) { vec.Mul(m.pool, dst, d, x) }) {
+		return nil
+	}
+	largest, uniform := vec.MaxAbs(m.pool, d), true
+	for i, v := range d {
+		d[i] = max(v, 0)
+		uniform = uniform && largest-v <= agreement*largest
+	}
+	if m.diagonal = d; uniform {
+		m.diagonal = []float64{vec.Sum(m.pool, d) / float64(len(d))}
+	}
+	return m.diagonal
+}
+
+// Tightness returns ν if K Kᵀ = ν I, and otherwise 0.
+func (m *Map) Tightness() float64 {
+	if m.out.Len() > m.cols {
+		return 0
+	}
+	t := m.Transposed()
+	t.probe()
+	nu := vec.Dot(m.pool, t.noise, t.response) / vec.SumSquares(m.pool, t.noise)
+	if !t.GramIs(func(dst, x []float64) { vec.Scale(m.pool, dst, nu, x) }) {
+		return 0
+	}
+	return nu
+}
+
+// Explicit reports whether m holds a matrix.
+func (m *Map) Explicit() (explicit bool) {
+	m.Operators(func(op *stdlib.Operator) { explicit = explicit || op.Matrix != nil })
+	return explicit
+}
+
+// RoughNorm returns ‖K‖₂ to within a small factor.
+func (m *Map) RoughNorm() float64 {
+	if m.norm != 0 {
+		return m.norm
+	}
+	if _, block := m.AsBlock(); block {
+		return math.Abs(m.scale)
+	}
+	if m.op != nil && m.op.Key != "" {
+		if _, block := m.inner.AsBlock(); block {
+			m.norm = math.Abs(m.scale) * m.op.Norm()
+			return m.norm
+		}
+	}
+	m.probe()
+	v := make([]float64, m.cols)
+	length := vec.Norm(m.pool, m.response)
+	for from, steps := m.response, 0; steps < 2 && length > 0; from, steps = v, steps+1 {
+		vec.Scale(m.pool, v, 1/length, from)
+		m.Gram(v, v)
+		length = vec.Norm(m.pool, v)
+	}
+	m.norm = math.Sqrt(length)
+	return m.norm
+}
+
+// sketches is the number of random vectors from which norms are estimated. It
+// gives them to about a fifth.
+const sketches = 16
+
+// ColumnSquares estimates the diagonal of KᵀK, as one value or one per element
+// of x. A large operator without a matrix is taken to treat all elements alike.
+func (m *Map) ColumnSquares() []float64 {
+	if m.columns != nil {
+		return m.columns
+	}
+	switch m.columns = m.Diagonal(); {
+	case m.columns != nil:
+	case m.cols <= 4096 || m.out.Len() < m.cols/2 && m.parts != nil || m.Explicit():
+		m.columns = m.sketch(m.Adjoint, m.cols, m.out.Len())
+	default:
+		m.columns = []float64{vec.Dot(m.pool, m.noise, m.response) / float64(m.cols)}
+	}
+	return m.columns
+}
+
+// RowSquares estimates the diagonal of K Kᵀ.
+func (m *Map) RowSquares() []float64 { return m.sketch(m.Apply, m.out.Len(), m.cols) }
+
+// sketch uses E[(M r)ᵢ²] = ‖row i of M‖².
+func (m *Map) sketch(multiply func(dst, x []float64), rows, cols int) []float64 {
+	squares, product := make([]float64, rows), make([]float64, rows)
+	for seed := range uint64(sketches) {
+		multiply(product, Noise(cols, seed))
+		vec.AddMul(m.pool, squares, squares, product, product)
+	}
+	vec.Scale(m.pool, squares, 1.0/sketches, squares)
+	return squares
+}
