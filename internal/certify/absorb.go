@@ -1,0 +1,93 @@
+package certify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+)
+
+// absorbers are the terms that can cancel a residual outright: KᵀK is diagonal,
+// and the multiplier may take any value, or any after scaling.
+type absorbers struct {
+	// orders lists them in each order worth trying. The first that reaches an
+	// element of x takes its residual.
+	orders [][]int
+	// uncovered is 1 for the elements that none reaches, or nil if there are none.
+	uncovered []float64
+	count     int // of uncovered elements
+}
+
+func findAbsorbers(d *dual) absorbers {
+	var smooth, norms, sets []int
+	a := absorbers{uncovered: make([]float64, d.Type.Len())}
+	vec.Fill(d.Pool, a.uncovered, 1)
+	for i, t := range d.terms {
+		if !unconstrained(t.F) && !d.scalable(t.F) || t.K.Diagonal() == nil {
+			continue
+		}
+		switch {
+		case t.IsConstraint():
+			sets = append(sets, i)
+		case unconstrained(t.F):
+			smooth = append(smooth, i)
+		default:
+			norms = append(norms, i)
+		}
+		diagonal := t.K.Diagonal()
+		for j := range a.uncovered {
+			if stdlib.At(diagonal, j) > 0 {
+				a.uncovered[j] = 0
+			}
+		}
+	}
+	for _, order := range [][]int{slices.Concat(smooth, norms, sets), slices.Concat(norms, smooth, sets), slices.Concat(sets, smooth, norms)} {
+		if !slices.ContainsFunc(a.orders, func(seen []int) bool { return slices.Equal(seen, order) }) {
+			a.orders = append(a.orders, order)
+		}
+	}
+	if a.count = int(vec.Sum(d.Pool, a.uncovered)); a.count == 0 {
+		a.uncovered = nil
+	}
+	return a
+}
+
+// absorb moves the residual into the multipliers of the given terms, by
+// y −= K (KᵀK)⁻¹ r / a. scratch has room for any multiplier.
+func (d *dual) absorb(order []int, scratch []float64) {
+	for _, i := range order {
+		t, diagonal := d.terms[i], d.terms[i].K.Diagonal()
+		change := scratch[:len(d.y[i])]
+		if len(diagonal) == 1 && diagonal[0] > 0 {
+			t.K.Apply(change, d.residual)
+			vec.AddScaled(d.Pool, d.y[i], d.y[i], -1/(t.Weight*diagonal[0]), change)
+			vec.Fill(d.Pool, d.residual, 0)
+			return
+		}
+		for j, r := range d.residual {
+			if d.pulled[j] = 0; stdlib.At(diagonal, j) > 0 {
+				d.pulled[j], d.residual[j] = r/diagonal[j], 0
+			}
+		}
+		t.K.Apply(change, d.pulled)
+		vec.AddScaled(d.Pool, d.y[i], d.y[i], -1/t.Weight, change)
+	}
+}
+
+// scaleIntoDomains shrinks all multipliers by the least factor that brings each
+// scalable one into its domain. A zero residual stays zero.
+func (d *dual) scaleIntoDomains() {
+	gauge := 0.0
+	for i, t := range d.terms {
+		if d.scalable(t.F) {
+			gauge = max(gauge, t.F.DualGauge(d.y[i]))
+		}
+	}
+	if gauge <= 1 || math.IsNaN(gauge) {
+		return
+	}
+	for _, y := range d.y {
+		vec.Scale(d.Pool, y, 1/gauge, y)
+	}
+}

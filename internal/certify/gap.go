@@ -1,0 +1,259 @@
+package certify
+
+import (
+	"context"
+	"math"
+
+	"github.com/prox/prox/internal/linear"
+	"github.com/prox/prox/internal/normal"
+	"github.com/prox/prox/internal/vec"
+)
+
+// Prover bounds the optimum of a Certifiable problem from below. A solver's
+// multipliers are nearly feasible for the dual; it makes them exactly so.
+type Prover struct {
+	*Problem
+	ctx    context.Context
+	radius float64 // a guess at ‖x‖, for when x is 0
+
+	absorbers
+	seed, candidate *dual
+	raise, finish   *descent
+	w               []float64
+	system, jacobi  normal.System
+	raising         bool // the seed is the raising descent's, and system is factored
+
+	x         []float64
+	arguments [][]float64 // K x + offset
+	values    []float64   // f of those; 0 for a constraint
+	scratch   []float64
+	objective float64
+	lower     float64 // the best bound so far, which holds for every x
+}
+
+// NewProver returns a prover for p, which ctx governs.
+func NewProver(ctx context.Context, p *Problem, radius float64) *Prover {
+	v := &Prover{
+		Problem: p, ctx: ctx, radius: radius, lower: math.Inf(-1),
+		seed: newDual(p.Space, p.Terms, p.Linear), candidate: newDual(p.Space, p.Terms, p.Linear),
+		arguments: make([][]float64, len(p.Terms)), values: make([]float64, len(p.Terms)), w: make([]float64, len(p.Terms)),
+	}
+	v.absorbers = findAbsorbers(v.seed)
+	longest, atZero := 0, p.Constant
+	for i, t := range p.Terms {
+		longest = max(longest, t.F.In.Len())
+		atZero -= t.Weight * t.F.Conjugate(v.seed.y[i])
+	}
+	v.scratch = make([]float64, longest)
+	if p.Linear == nil && !math.IsNaN(atZero) {
+		v.lower = atZero
+	}
+	return v
+}
+
+// fewUncovered is the most uncovered elements, such as an intercept, that are
+// balanced even when no effort is allowed.
+const fewUncovered = 4
+
+// Gap returns an upper bound on the distance of the objective at x from the
+// optimum, or +Inf. It starts from the terms' multipliers, and stops at goal or
+// after effort steps. It returns the steps taken too.
+func (v *Prover) Gap(x []float64, goal float64, effort int) (gap float64, work int) {
+	v.load(x)
+	shortfall := v.shortfall()
+	current := func() float64 { return math.Abs(v.objective-v.lower) + shortfall }
+	if current() <= goal {
+		return current(), 0
+	}
+	if v.count <= fewUncovered {
+		v.complete(20)
+	}
+	if current() <= goal || effort == 0 || shortfall > goal {
+		return current(), 0
+	}
+
+	v.startRaising()
+	for round := 5; work < effort && v.raise.preconditioner != nil; {
+		balanced, steps := v.raise.settle(v.ctx, min(round, effort-work))
+		work += steps
+		stuck := !balanced && steps <= min(round, effort-work+steps)
+		// Balancing can't close what x itself leaves open.
+		if v.fenchelYoung(v.seed) > 1.5*goal && v.lower > math.Inf(-1) && current() < 1e3*goal {
+			break
+		}
+		if v.count <= fewUncovered {
+			v.complete(20)
+		} else if balanced || stuck || work >= 15 {
+			work += v.complete(effort / 2)
+			round = effort
+		}
+		if balanced || stuck || current() <= goal {
+			break
+		}
+	}
+	return current(), work
+}
+
+// load evaluates the terms at x, and makes their multipliers the seed.
+func (v *Prover) load(x []float64) {
+	v.x, v.objective, v.raising = x, v.Constant, false
+	if v.Linear != nil {
+		v.objective += vec.Dot(v.Pool, v.Linear, x)
+	}
+	for i, t := range v.Terms {
+		u, y := t.Argument(x), v.seed.y[i]
+		if v.arguments[i] = u; !t.IsConstraint() {
+			v.values[i] = t.F.Value(u)
+			v.objective += t.Weight * v.values[i]
+		}
+		if t.dual == nil {
+			t.F.Gradient(y, u)
+		} else {
+			vec.Copy(v.Pool, y, t.dual)
+		}
+		if t.F.ProjectDual != nil && !v.seed.scalable(t.F) {
+			t.F.ProjectDual(y)
+		}
+	}
+	v.seed.updateResidual()
+}
+
+// shortfall allows for an objective below the optimum, as it may be where x
+// misses a constraint: twice the multiplier times the distance to the set.
+func (v *Prover) shortfall() (total float64) {
+	for i, t := range v.Terms {
+		if !t.IsConstraint() {
+			continue
+		}
+		u := v.arguments[i]
+		if amount, _ := t.F.Violation(u); amount > 0 {
+			miss := v.scratch[:len(u)]
+			t.F.Prox(miss, u, 1)
+			vec.Sub(v.Pool, miss, u, miss)
+			total += 2 * t.Weight * vec.DotAbs(v.Pool, v.seed.y[i], miss)
+		}
+	}
+	return total
+}
+
+// fenchelYoung returns Σ a·(f(u) + f*(y) − ⟨y, u⟩) and an allowance for its
+// rounding. For a feasible dual that is the duality gap.
+func (v *Prover) fenchelYoung(d *dual) (total float64) {
+	for i, t := range v.Terms {
+		u, y := v.arguments[i], d.y[i]
+		conjugate := t.F.Conjugate(y)
+		size := math.Abs(v.values[i]) + math.Abs(conjugate) + vec.DotAbs(v.Pool, y, u)
+		if t.Offset != nil {
+			size += vec.DotAbs(v.Pool, y, t.Offset)
+		}
+		total += t.Weight * (v.values[i] + conjugate - vec.Dot(v.Pool, y, u) + 4*epsilon*size)
+	}
+	return total
+}
+
+// complete makes feasible duals from the seed, and keeps the best bound. It may
+// take the given number of steps to balance the uncovered elements, and returns
+// how many it took.
+func (v *Prover) complete(most int) (steps int) {
+	from := v.seed
+	if v.uncovered != nil && v.seed.imbalance(v.uncovered) > roundingLevel {
+		if !v.startFinishing() {
+			return 0
+		}
+		var balanced bool
+		if balanced, steps = v.finish.settle(v.ctx, most); !balanced {
+			return steps
+		}
+		from = v.finish.dual
+	}
+	for _, order := range v.orders {
+		d := v.candidate
+		d.copyFrom(from)
+		d.absorb(order, v.scratch)
+		d.scaleIntoDomains()
+		// What rounding leaves of the residual is charged for a solution ten times x.
+		gap := v.fenchelYoung(d) + 10*vec.DotAbs(v.Pool, d.residual, v.x)
+		if bound := v.objective - gap; bound > v.lower {
+			v.lower = bound
+		}
+	}
+	return steps
+}
+
+// setWeights gives each term a small share of ‖y‖/‖u‖, its natural scale. A small
+// weight keeps the multipliers' pattern; a smooth term's can move more freely.
+func (v *Prover) setWeights() {
+	size, pull := vec.Norm(v.Pool, v.x), vec.Norm(v.Pool, v.Linear)
+	if size == 0 {
+		size = v.radius
+	}
+	for i, t := range v.Terms {
+		pull = max(pull, t.Weight*t.K.RoughNorm()*vec.Norm(v.Pool, v.seed.y[i]))
+	}
+	for i, t := range v.Terms {
+		share, reach := 0.01, t.K.RoughNorm()*size
+		if t.F.Smooth {
+			share = 0.3
+		}
+		natural := vec.Norm(v.Pool, v.seed.y[i]) / max(vec.Norm(v.Pool, v.arguments[i]), 1e-3*reach)
+		if v.w[i] = share * max(natural, 1e-4*pull/(t.Weight*t.K.RoughNorm()*reach)); !(v.w[i] > 0 && v.w[i] < math.Inf(1)) {
+			v.w[i] = 1
+		}
+	}
+}
+
+func (v *Prover) maps() (maps []*linear.Map) {
+	for _, t := range v.Terms {
+		maps = append(maps, t.K)
+	}
+	return maps
+}
+
+// startRaising prepares a proximal step from the seed, which it moves.
+func (v *Prover) startRaising() {
+	if v.raise == nil {
+		v.raise, v.system = newDescent(v.seed, v.w, nil, nil), v.Approximate(v.maps())
+	}
+	v.setWeights()
+	for i := range v.Terms {
+		vec.AddScaled(v.Pool, v.raise.v[i], v.arguments[i], 1/v.w[i], v.seed.y[i])
+	}
+	if !v.raise.precondition(v.ctx, v.system) {
+		v.raise.preconditioner = nil
+	}
+	v.raise.restart()
+	v.raising = true
+}
+
+// startFinishing prepares to balance the uncovered elements of a copy of the seed,
+// with every multiplier that can be scaled back left free.
+func (v *Prover) startFinishing() bool {
+	if v.finish == nil {
+		free := make([]bool, len(v.Terms))
+		for i, t := range v.Terms {
+			free[i] = unconstrained(t.F) && !t.IsConstraint() || v.seed.scalable(t.F)
+		}
+		v.finish = newDescent(newDual(v.Space, v.Terms, v.Linear), v.w, free, v.uncovered)
+		v.jacobi = v.Jacobi(v.maps())
+	}
+	if !v.raising {
+		v.setWeights()
+	}
+	s := v.finish
+	for i := range v.Terms {
+		switch {
+		case s.free[i]:
+			vec.Scale(v.Pool, s.v[i], 1/v.w[i], v.seed.y[i])
+		case v.raising:
+			vec.Copy(v.Pool, s.v[i], v.raise.v[i])
+		default:
+			vec.AddScaled(v.Pool, s.v[i], v.arguments[i], 1/v.w[i], v.seed.y[i])
+		}
+	}
+	s.restart()
+	if v.raising && v.count == v.Type.Len() {
+		s.preconditioner = v.system
+		return true
+	}
+	return s.precondition(v.ctx, v.jacobi)
+}

@@ -1,0 +1,133 @@
+// Package certify judges a point against a problem as its author wrote it, apart
+// from how it was rewritten and solved. For a convex problem it builds a feasible
+// dual point, whose duality gap bounds the error.
+package certify
+
+import (
+	"math"
+
+	"github.com/prox/prox/internal/linear"
+	"github.com/prox/prox/internal/normal"
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+)
+
+const epsilon = 0x1p-52
+
+// Term is Weight·F(K x + Offset), with Weight > 0. A nil Offset is zero.
+type Term struct {
+	Text   string
+	Weight float64
+	F      *stdlib.Function
+	K      *linear.Map
+	Offset []float64
+
+	argument []float64
+	dual     []float64 // from the solver, per unit of Weight; nil if it has none
+}
+
+// IsConstraint reports whether F is the indicator of a set.
+func (t *Term) IsConstraint() bool { return t.F.Violation != nil }
+
+// SetDual records the solver's multiplier: a subgradient of the term with respect
+// to K x. A term without one must be smooth.
+func (t *Term) SetDual(y []float64) {
+	if t.dual == nil {
+		t.dual = make([]float64, len(y))
+	}
+	vec.Scale(t.K.Pool(), t.dual, 1/t.Weight, y)
+}
+
+// ForgetDual undoes SetDual.
+func (t *Term) ForgetDual() { t.dual = nil }
+
+// Argument returns K x + Offset, which is valid until the next call and must not
+// be changed.
+func (t *Term) Argument(x []float64) []float64 {
+	if t.Offset == nil && t.K.IsIdentity() {
+		return x
+	}
+	if t.argument == nil {
+		t.argument = make([]float64, t.F.In.Len())
+	}
+	t.K.Apply(t.argument, x)
+	if t.Offset != nil {
+		vec.Add(t.K.Pool(), t.argument, t.argument, t.Offset)
+	}
+	return t.argument
+}
+
+// Problem is the sum of its Terms, ⟨Linear, x⟩ and Constant.
+type Problem struct {
+	normal.Space
+	Terms    []*Term
+	Linear   []float64 // nil is zero
+	Constant float64
+}
+
+// Evaluation is the worth of a point.
+type Evaluation struct {
+	Objective     float64
+	Rounding      float64 // of Objective
+	Infeasibility float64 // the largest violation, relative to its constraint's scale
+}
+
+// Evaluate returns the worth of x. A constraint adds nothing to the objective.
+func (p *Problem) Evaluate(x []float64) Evaluation {
+	e := Evaluation{Objective: p.Constant, Rounding: math.Abs(p.Constant)}
+	if p.Linear != nil {
+		e.Objective += vec.Dot(p.Pool, p.Linear, x)
+		e.Rounding += vec.DotAbs(p.Pool, p.Linear, x)
+	}
+	for _, t := range p.Terms {
+		u := t.Argument(x)
+		if t.IsConstraint() {
+			e.Infeasibility = max(e.Infeasibility, p.violation(t, u, x))
+			continue
+		}
+		value := t.Weight * t.F.Value(u)
+		e.Objective += value
+		e.Rounding += math.Abs(value)
+	}
+	e.Rounding *= 8 * epsilon
+	return e
+}
+
+// violation is relative to the size of the set. A cone has none, so there it is
+// relative to the largest of the things that were added up to give u.
+func (p *Problem) violation(t *Term, u, x []float64) float64 {
+	amount, size := t.F.Violation(u)
+	if amount == 0 {
+		return 0
+	}
+	if size == 0 || t.F.Box != nil && isCone(t.F.Box) {
+		size = max(size, vec.MaxAbs(p.Pool, t.Offset))
+		columns, reach := t.K.ColumnSquares(), 0.0
+		for j, v := range x {
+			reach += stdlib.At(columns, j) * v * v
+		}
+		size = max(size, math.Sqrt(reach/float64(len(u))))
+	}
+	return amount / max(size, amount)
+}
+
+func isCone(b *stdlib.Box) bool {
+	for _, bounds := range [][]float64{b.Lo, b.Hi} {
+		for _, v := range bounds {
+			if v != 0 && !math.IsInf(v, 0) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// Certifiable reports whether every term has what a duality gap needs.
+func (p *Problem) Certifiable() bool {
+	for _, t := range p.Terms {
+		if !t.F.Convex || t.F.Approximate || t.F.Conjugate == nil || t.F.Prox == nil {
+			return false
+		}
+	}
+	return true
+}
