@@ -28,6 +28,9 @@ type Function struct {
 	// Approximate says that Prox is not the prox of Value, so that a solver
 	// reaches a fixed point and no optimum.
 	Approximate bool
+	// Monotone says that f depends only on the moduli of the elements, and does
+	// not fall as one grows. Each Form but Box implies it.
+	Monotone bool
 
 	// Value is +Inf outside the domain.
 	Value func(u []float64) float64

@@ -34,6 +34,9 @@ type Mapping struct {
 	Increasing bool
 	// Power is p if the map is u^p for a real u, and 0 otherwise.
 	Power float64
+	// SquaresWhenEqual says that the map has two inputs and, when both are u,
+	// gives |u|² for each element or their sum.
+	SquaresWhenEqual bool
 
 	// Summed, for a map φ of each element, returns the convex function f with
 	// Σ w·φ(u) = f(u), or −f(u) if φ is concave. w ≥ 0 has one value, or one per

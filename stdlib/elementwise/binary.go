@@ -18,6 +18,7 @@ func Product(p *pool.Pool, t array.Type) *stdlib.Mapping {
 		multiply, adjoint = vec.MulComplex, vec.MulConj
 	}
 	m := newMapping("product", t, 2)
+	m.SquaresWhenEqual = !t.Complex
 	m.Apply = func(dst []float64, in [][]float64) { multiply(p, dst, in[0], in[1]) }
 	m.Pullback = func(dst []float64, k int, cotangent []float64, in [][]float64) {
 		adjoint(p, dst, in[1-k], cotangent)

@@ -61,7 +61,7 @@ func sameLayout(a, b []int) bool {
 
 func innerProduct(p *pool.Pool, left, right array.Type) *stdlib.Mapping {
 	return &stdlib.Mapping{
-		Name: "dot", Key: "dot", In: []array.Type{left, right}, Smooth: true,
+		Name: "dot", Key: "dot", In: []array.Type{left, right}, Smooth: true, SquaresWhenEqual: true,
 		Apply: func(dst []float64, in [][]float64) { dst[0] = vec.Dot(p, in[0], in[1]) },
 		Pullback: func(dst []float64, k int, cotangent []float64, in [][]float64) {
 			vec.Scale(p, dst, cotangent[0], in[1-k])

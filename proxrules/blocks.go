@@ -1,0 +1,123 @@
+package proxrules
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/prox/prox/internal/certify"
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/internal/vec"
+)
+
+// blocks is a sum of pieces of disjoint blocks of x, whose prox is each one's on
+// its own block. It meets solvers.Proximable.
+type blocks struct {
+	pool   *pool.Pool
+	pieces []*piece
+}
+
+func blockOf(p *piece, v []float64) []float64 {
+	offset, _ := p.block()
+	return v[offset : offset+p.in.Len()]
+}
+
+func (b *blocks) Value(x []float64) (total float64) {
+	for _, p := range b.pieces {
+		total += p.value(blockOf(p, x))
+	}
+	return total
+}
+
+func (b *blocks) Prox(dst, v []float64, t float64) {
+	if len(b.pieces) != 1 || b.pieces[0].in.Len() != len(v) {
+		vec.Copy(b.pool, dst, v)
+	}
+	for _, p := range b.pieces {
+		p.prox(blockOf(p, dst), blockOf(p, v), t, nil)
+	}
+}
+
+// gathered composes each piece as far as it goes, and merges those that then act
+// on one block of x. It returns the best set of disjoint ones, which make one
+// prox, and the rest, which must be split.
+func (t *terms) gathered(pieces []*piece) (prox, splits []*piece) {
+	type place struct {
+		offset, length int
+		complex        bool
+	}
+	var places []place
+	direct := map[place][]*piece{}
+	for _, p := range pieces {
+		p = composed(p)
+		offset, ok := p.block()
+		if !ok {
+			splits = append(splits, p)
+			continue
+		}
+		p.bounded = p.box != nil
+		at := place{offset, p.in.Len(), p.in.Complex}
+		if direct[at] == nil {
+			places = append(places, at)
+		}
+		direct[at] = append(direct[at], p)
+	}
+	var candidates []*piece
+	for _, at := range places {
+		t.checkBoxes(direct[at])
+		candidates = append(candidates, merged(direct[at])...)
+	}
+
+	// The solution is the prox's result, so what it holds is exact there.
+	slices.SortStableFunc(candidates, func(a, b *piece) int { return cmp.Compare(b.claim(), a.claim()) })
+	for _, p := range candidates {
+		if slices.ContainsFunc(prox, p.overlaps) {
+			splits = append(splits, p)
+		} else {
+			prox = append(prox, p)
+		}
+	}
+	if len(prox) > 1 {
+		for i, p := range prox {
+			prox[i] = p.derive("separable")
+		}
+	}
+	return prox, splits
+}
+
+// claim ranks a piece for a place in the prox: bounds, then what makes zeros or
+// is not convex, then any other function of one unknown.
+func (p *piece) claim() int {
+	_, cols := p.k.Dims()
+	switch {
+	case p.bounded:
+		return 4
+	case p.monotone && p.hessian == nil || !p.convex:
+		return 3
+	case p.hessian != nil:
+		return 0
+	case p.in.Len() == cols:
+		return 1
+	}
+	return 2
+}
+
+func (p *piece) overlaps(q *piece) bool {
+	a, _ := p.block()
+	b, _ := q.block()
+	return a < b+q.in.Len() && b < a+p.in.Len()
+}
+
+// checkBoxes notes boxes on one block that have no point in common.
+func (t *terms) checkBoxes(pieces []*piece) {
+	boxes := slices.DeleteFunc(slices.Clone(pieces), func(p *piece) bool { return p.box == nil })
+	for i, a := range boxes {
+		if isEmpty(a.box) {
+			t.conflict = certify.Conflicting(a.atoms[0].Text)
+		}
+		for _, b := range boxes[:i] {
+			if disjoint(a.box, b.box) {
+				t.conflict = certify.Conflicting(b.atoms[0].Text, a.atoms[0].Text)
+			}
+		}
+	}
+}

@@ -1,0 +1,166 @@
+package proxrules
+
+import (
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/array"
+	"github.com/prox/prox/internal/linear"
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib"
+)
+
+// change gives x as a linear map of the solver's unknowns.
+type change struct {
+	forward *linear.Map
+	// backward stores the solver's unknowns for an x.
+	backward func(dst, x []float64)
+	rule     string
+}
+
+// unevenness is the ratio of norms below which scaling is not worth its cost.
+const unevenness = 10
+
+// equilibrate rescales the unknowns, and the rows of separable splits, so that the
+// columns and rows of a problem's matrices have like norms (Ruiz 2001). The factors
+// are powers of two, which keep bounds and zeros exact.
+func (t *terms) equilibrate(l *layout) {
+	maps := l.maps()
+	for _, a := range l.smooth {
+		maps = append(maps, a.K)
+	}
+	if !slices.ContainsFunc(maps, (*linear.Map).Explicit) {
+		return
+	}
+	n := t.graph.Size
+	columns, rows := slices.Repeat([]float64{1}, n), make([][]float64, len(maps))
+	scaled := func(i int) *linear.Map {
+		m := scaleColumns(maps[i], columns)
+		if rows[i] != nil {
+			m = m.Then(multiplyBy(m, m.Out(), rows[i]))
+		}
+		return m
+	}
+	for range 3 {
+		changed := t.balanceColumns(l, columns, len(maps), scaled)
+		for j, p := range l.splits {
+			if i := len(l.squares) + j; p.separable && p.k.Explicit() {
+				if factors := levelling(perElement(scaled(i).RowSquares(), p.in.Width())); factors != nil {
+					rows[i], changed = zip(append(rows[i], 1)[:max(len(rows[i]), 1)], factors, 1, product), true
+				}
+			}
+		}
+		if !changed {
+			break
+		}
+	}
+
+	for i := range l.squares {
+		l.squares[i].a = scaled(i)
+	}
+	for j, p := range l.splits {
+		i := len(l.squares) + j
+		if l.splits[j] = p.derive(""); rows[i] != nil {
+			l.splits[j] = weightedBy(p, zip([]float64{1}, rows[i], 1, quotient), nil, "equilibrated").simplified()
+		}
+		l.splits[j].k = scaled(i)
+	}
+	if isUniform(columns) && columns[0] == 1 {
+		return
+	}
+	for i, p := range l.prox {
+		if d := everyNth(blockOf(p, columns), p.in.Width()); p.separable {
+			l.prox[i] = weightedBy(p, d, p.k, "").simplified()
+		} else {
+			stretched := p.derive("")
+			stretched.k = p.k.Scaled(d[0])
+			l.prox[i] = composed(stretched)
+			l.prox[i].rules = p.rules
+		}
+	}
+	l.change = &change{
+		forward:  scaleColumns(linear.Identity(t.Pool, array.Real(n)), columns),
+		backward: func(dst, x []float64) { vec.Div(t.Pool, dst, x, columns) },
+		rule:     "equilibrated",
+	}
+}
+
+func product(a, b float64) float64  { return a * b }
+func quotient(a, b float64) float64 { return a / b }
+
+// balanceColumns multiplies columns by the factors that level the columns of the
+// maps, each map counting alike. It reports whether they were uneven.
+func (t *terms) balanceColumns(l *layout, columns []float64, count int, scaled func(i int) *linear.Map) bool {
+	squares := make([]float64, len(columns))
+	for i := range count {
+		if m := scaled(i); m.Explicit() {
+			own := m.ColumnSquares()
+			if largest := slices.Max(own); largest > 0 {
+				squares = zip(squares, own, 1, func(s, c float64) float64 { return s + c/largest })
+			}
+		}
+	}
+	// The parts of a complex number share a factor, and so does a block whose prox
+	// is not separable.
+	for _, u := range t.graph.Unknowns {
+		for at := u.Offset; u.Type.Complex && at < u.Offset+u.Type.Len(); at += 2 {
+			vec.Fill(nil, squares[at:at+2], (squares[at]+squares[at+1])/2)
+		}
+	}
+	for _, p := range l.prox {
+		if block := blockOf(p, squares); !p.separable {
+			vec.Fill(nil, block, vec.Sum(nil, block)/float64(len(block)))
+		}
+	}
+	factors := levelling(squares)
+	if factors != nil {
+		vec.Mul(t.Pool, columns, columns, factors)
+	}
+	return factors != nil
+}
+
+// levelling returns the powers of two that bring norms, given as squares, near
+// their geometric mean, or nil if they are near already. A zero gets 1.
+func levelling(squares []float64) []float64 {
+	least, most, mean, count := math.Inf(1), 0.0, 0.0, 0.0
+	for _, s := range squares {
+		if s > 0 {
+			least, most, mean, count = min(least, s), max(most, s), mean+math.Log2(s), count+1
+		}
+	}
+	if !(most > unevenness*unevenness*least) || math.IsInf(most, 1) {
+		return nil
+	}
+	factors := slices.Repeat([]float64{1}, len(squares))
+	for i, s := range squares {
+		if s > 0 {
+			factors[i] = math.Exp2(math.Round((mean/count - math.Log2(s)) / 2))
+		}
+	}
+	return factors
+}
+
+// scaleColumns returns m after the diagonal d, which has one value per float64 of x.
+func scaleColumns(m *linear.Map, d []float64) *linear.Map {
+	if isUniform(d) {
+		return m.Scaled(d[0])
+	}
+	return m.After(d, func(t array.Type, d []float64) *stdlib.Operator { return multiplyBy(m, t, everyNth(d, t.Width())) })
+}
+
+func everyNth(values []float64, n int) []float64 {
+	picked := make([]float64, len(values)/n)
+	for i := range picked {
+		picked[i] = values[i*n]
+	}
+	return picked
+}
+
+// perElement adds up each element's width values.
+func perElement(values []float64, width int) []float64 {
+	sums := make([]float64, len(values)/width)
+	for i, v := range values {
+		sums[i/width] += v
+	}
+	return sums
+}

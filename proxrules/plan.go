@@ -1,0 +1,144 @@
+package proxrules
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/prox/prox/graph"
+	"github.com/prox/prox/internal/certify"
+	"github.com/prox/prox/solvers"
+)
+
+// Plan is a problem, rewritten for one method. It serves one goroutine.
+type Plan struct {
+	*terms
+	choice
+	automatic bool
+
+	written *certify.Problem
+	rest    *smoothSum // the general terms, or nil
+}
+
+// New plans the solve of g by the named method, or by the best if that is "".
+func New(g *graph.Graph, method string) (*Plan, error) {
+	t, err := newTerms(g)
+	if err != nil {
+		return nil, err
+	}
+	return t.plan(method)
+}
+
+func (t *terms) plan(method string) (p *Plan, err error) {
+	p = &Plan{terms: t, automatic: method == "", written: t.written()}
+	if p.automatic {
+		p.choice = t.choose()
+	} else if p.choice, err = t.force(method); err != nil {
+		return nil, err
+	}
+	p.rest, err = t.smoothOf(nil)
+	return p, err
+}
+
+// evaluate returns the worth of x in the problem as written, minimised.
+func (p *Plan) evaluate(x []float64) solvers.Evaluation {
+	e := solvers.Evaluation(p.written.Evaluate(x))
+	if p.rest != nil {
+		value := p.rest.Value(x)
+		e.Objective += value
+		e.Rounding += 2e-15 * math.Abs(value)
+	}
+	return e
+}
+
+// certified reports whether the solve can stop on a duality gap.
+func (p *Plan) certified() bool { return len(p.general) == 0 && p.written.Certifiable() }
+
+// binding is a layout as a solvers.Problem, with the way back to x.
+type binding struct {
+	*Plan
+	*layout
+	problem *solvers.Problem
+	smooth  *smoothSum
+
+	prover  *certify.Prover
+	refuter *certify.Refuter
+	x       buffer
+}
+
+func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
+	b = &binding{Plan: p, layout: l}
+	if b.smooth, err = p.smoothOf(l.smooth); err != nil {
+		return nil, err
+	}
+	start := starter{p.terms, func(x []float64) float64 { return p.evaluate(x).Objective }, b.smooth}.start(ctx)
+	b.problem = &solvers.Problem{
+		Size: l.space.Type.Len(), Class: p.class(), Pool: p.Pool, Start: b.fromX(start), Linear: p.linear,
+		Quadratic: len(p.general) == 0 && !slices.ContainsFunc(l.smooth, func(a *atom) bool { return !a.quadratic() }),
+		Evaluate:  func(z []float64) solvers.Evaluation { return p.evaluate(b.toX(z)) },
+	}
+	q := b.problem
+	q.Radius = p.radius(q.Start, l.change)
+	for _, s := range l.squares {
+		q.Squares = append(q.Squares, solvers.Square{A: operatorOf(s.a), B: s.b})
+	}
+	for _, s := range l.splits {
+		q.Splits = append(q.Splits, solvers.Split{K: operatorOf(s.k), H: s})
+	}
+	if len(l.prox) > 0 {
+		q.Prox = &blocks{p.Pool, l.prox}
+	}
+	if l.system != nil {
+		q.Normal = l.system
+	}
+	if b.smooth != nil {
+		q.Smooth = b.smooth
+	}
+	if c := l.change; c != nil {
+		if b.smooth != nil {
+			q.Smooth = &changedSmooth{inner: b.smooth, change: c}
+		}
+		if p.linear != nil {
+			q.Linear = make([]float64, q.Size)
+			c.forward.Adjoint(q.Linear, p.linear)
+		}
+	}
+	b.refuter = certify.NewRefuter(ctx, p.written)
+	q.Conflict = func(z []float64, effort int) string { return b.refuter.Conflict(b.toX(z), effort) }
+	if p.certified() {
+		for _, a := range p.atoms {
+			a.ForgetDual()
+		}
+		b.prover, q.Gap = certify.NewProver(ctx, p.written, p.radius(start, nil)), b.gap
+	}
+	return b, nil
+}
+
+// toX returns the x for the solver's unknowns z. It is valid until the next call.
+func (b *binding) toX(z []float64) []float64 {
+	if b.change == nil {
+		return z
+	}
+	b.change.forward.Apply(b.x.sized(b.graph.Size), z)
+	return b.x
+}
+
+func (b *binding) fromX(x []float64) []float64 {
+	if b.change == nil {
+		return x
+	}
+	z := make([]float64, b.space.Type.Len())
+	b.change.backward(z, x)
+	return z
+}
+
+// gap hands the solver's multipliers to the atoms, and has the prover go on.
+func (b *binding) gap(it *solvers.Iterate, goal float64, effort int) (float64, int) {
+	for _, p := range b.prox {
+		p.share(blockOf(p, it.X), blockOf(p, it.ProxDual))
+	}
+	for i, p := range b.splits {
+		p.share(it.Z[i], it.Y[i])
+	}
+	return b.prover.Gap(b.toX(it.X), goal, effort)
+}
