@@ -1,0 +1,191 @@
+package prox
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/prox/prox/dsl"
+	"github.com/prox/prox/graph"
+	"github.com/prox/prox/internal/array"
+	"github.com/prox/prox/internal/pool"
+	"github.com/prox/prox/proxrules"
+)
+
+// Problem is a program with its data, and the last answer. Calls on one Problem
+// take turns; to solve in parallel, bind the program once for each goroutine.
+type Problem struct {
+	mutex   sync.Mutex
+	program *Program
+	data    map[string]*array.Array
+
+	pool     *pool.Pool
+	ctx      context.Context // of the call in progress
+	calculus *proxrules.Calculus
+	memo     graph.Memo
+
+	graph  *graph.Graph // nil after a change
+	plan   *proxrules.Plan
+	solver string // that plan was asked for
+
+	last     *proxrules.Result
+	lastFor  []Unknown
+	unbilled time.Duration // spent on compiling since the last solve
+}
+
+// Bind gives the program its data, reads its files and checks it. A name in data
+// is one that the program leaves free, or declares as data or param.
+func (p *Program) Bind(ctx context.Context, data Data) (*Problem, error) {
+	problem, err := p.newProblem(data)
+	if err != nil {
+		return nil, err
+	}
+	if err := problem.do(ctx, 0, problem.build); err != nil {
+		return nil, err
+	}
+	return problem, nil
+}
+
+// Eval returns the value of a program that is one constant expression, which may
+// use prox(...) and gradient(...).
+func (p *Program) Eval(ctx context.Context, data Data) (*Array, error) {
+	value, _, err := p.eval(ctx, data)
+	return value, err
+}
+
+func (p *Program) eval(ctx context.Context, data Data) (value *Array, notes []proxrules.Treatment, err error) {
+	problem, err := p.newProblem(data)
+	if err != nil {
+		return nil, nil, err
+	}
+	err = problem.do(ctx, 0, func() error {
+		a, err := graph.Eval(ctx, p.file, problem.config())
+		if err == nil {
+			value = newArray(a.Type, slices.Clone(a.Dense().Data))
+		}
+		return err
+	})
+	return value, problem.calculus.Notes, err
+}
+
+func (p *Program) newProblem(data Data) (*Problem, error) {
+	problem := &Problem{program: p, data: map[string]*array.Array{}, pool: pool.New(0), unbilled: p.parsing}
+	problem.calculus = &proxrules.Calculus{Context: func() context.Context { return problem.ctx }}
+	for _, name := range slices.Sorted(maps.Keys(data)) {
+		if err := problem.bind(name, data[name]); err != nil {
+			return nil, err
+		}
+	}
+	return problem, nil
+}
+
+func (p *Problem) bind(name string, value any) (err error) {
+	defer guard(&err)
+	a, err := toArray(value)
+	if err != nil {
+		return fmt.Errorf("data %s: %w", name, err)
+	}
+	p.data[name] = a
+	return nil
+}
+
+// Set changes a parameter or data for the next solve. Call it also after changing
+// bound data in place, which is shared and not copied.
+func (p *Problem) Set(name string, value any) error {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	data, params := graph.Inputs(p.program.file)
+	names := slices.Concat(data, params, slices.Collect(maps.Keys(p.data)))
+	if !slices.Contains(names, name) {
+		slices.Sort(names)
+		hint := "its data and parameters are " + strings.Join(slices.Compact(names), ", ")
+		if len(names) == 0 {
+			hint = "declare it, as in `param " + name + " = 1`"
+		}
+		return &dsl.Error{Message: "the problem has no data or parameter " + name, Hint: hint}
+	}
+	p.graph, p.plan = nil, nil
+	return p.bind(name, value)
+}
+
+// do runs one call of the API, after which no worker is left.
+func (p *Problem) do(ctx context.Context, threads int, work func() error) (err error) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.ctx = ctx
+	p.pool.Resize(threads)
+	defer p.pool.Stop()
+	finished := false
+	defer func() {
+		if !finished { // a panic may have left anything half done
+			p.graph, p.plan, p.memo = nil, nil, graph.Memo{}
+		}
+	}()
+	defer guard(&err)
+	err = work()
+	finished = true
+	return err
+}
+
+func (p *Problem) config() graph.Config {
+	c := graph.Config{Library: p.program.library, Pool: p.pool, Data: p.data, Calculus: p.calculus, Memo: &p.memo}
+	if load := p.program.load; load != nil {
+		c.Load = func(ref string) (*array.Array, error) {
+			started := time.Now()
+			defer func() { p.unbilled -= time.Since(started) }()
+			return load(ref)
+		}
+	}
+	return c
+}
+
+func (p *Problem) build() (err error) {
+	if p.graph == nil {
+		started := time.Now()
+		p.calculus.Notes = nil
+		p.graph, err = graph.Build(p.ctx, p.program.file, p.config())
+		p.unbilled += time.Since(started)
+	}
+	return err
+}
+
+// prepare makes the plan for the named solver.
+func (p *Problem) prepare(solver string) (err error) {
+	if err = p.build(); err == nil && (p.plan == nil || p.solver != solver) {
+		started := time.Now()
+		p.plan, err = proxrules.New(p.graph, solver)
+		p.solver = solver
+		p.unbilled += time.Since(started)
+	}
+	return err
+}
+
+// Unknown describes an array that is solved for.
+type Unknown struct {
+	Name    string `json:"name"`
+	Shape   []int  `json:"shape"`
+	Complex bool   `json:"complex"`
+}
+
+// Unknowns returns the unknowns, in the order of their declarations.
+func (p *Problem) Unknowns(ctx context.Context) (unknowns []Unknown, err error) {
+	err = p.do(ctx, 0, func() error {
+		err := p.build()
+		if err == nil {
+			unknowns = p.unknowns()
+		}
+		return err
+	})
+	return unknowns, err
+}
+
+func (p *Problem) unknowns() (unknowns []Unknown) {
+	for _, u := range p.graph.Unknowns {
+		unknowns = append(unknowns, Unknown{u.Name, append([]int{}, u.Type.Shape...), u.Type.Complex})
+	}
+	return unknowns
+}
