@@ -42,4 +42,9 @@ type Traits struct {
 	Periodic func(grid []int) (c *Operator, source []int32)
 	// Margin is the room that Periodic needs on each axis. nil means none.
 	Margin []int
+
+	// Subsets, if set, divides K's rows into at most n interleaved parts that
+	// each see the whole of u. It returns each part's operator, and the indices
+	// in K's result of that part's elements.
+	Subsets func(n int) (parts []*Operator, rows [][]int32)
 }
