@@ -37,7 +37,7 @@ type Term struct {
 // that is "".
 func (p *Problem) Explain(ctx context.Context, solver string) (e *Explanation, err error) {
 	err = p.do(ctx, 0, func() error {
-		err := p.prepare(solver)
+		err := p.prepare(solver, nil)
 		if err == nil {
 			e = explanationOf(p.plan.Explain(), p.calculus.Notes, p.unknowns())
 		}

@@ -28,9 +28,9 @@ type Problem struct {
 	calculus *proxrules.Calculus
 	memo     graph.Memo
 
-	graph  *graph.Graph // nil after a change
-	plan   *proxrules.Plan
-	solver string // that plan was asked for
+	graph *graph.Graph // nil after a change
+	plan  *proxrules.Plan
+	asked proxrules.Request // for that plan
 
 	last     *proxrules.Result
 	lastFor  []Unknown
@@ -154,11 +154,11 @@ func (p *Problem) build() (err error) {
 }
 
 // prepare makes the plan for the named solver.
-func (p *Problem) prepare(solver string) (err error) {
-	if err = p.build(); err == nil && (p.plan == nil || p.solver != solver) {
+func (p *Problem) prepare(solver string, options map[string]string) (err error) {
+	if err = p.build(); err == nil && (p.plan == nil || p.asked.Method != solver || !maps.Equal(p.asked.Options, options)) {
 		started := time.Now()
-		p.plan, err = proxrules.New(p.graph, solver)
-		p.solver = solver
+		p.asked = proxrules.Request{Method: solver, Options: maps.Clone(options)}
+		p.plan, err = proxrules.New(p.graph, p.asked)
 		p.unbilled += time.Since(started)
 	}
 	return err

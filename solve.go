@@ -77,7 +77,7 @@ func (p *Problem) Solve(ctx context.Context, o Options) (result *Result, err err
 		return nil, &UsageError{Message: "the number of threads can't be negative"}
 	}
 	err = p.do(ctx, o.Threads, func() error {
-		if err := p.prepare(o.Solver); err != nil {
+		if err := p.prepare(o.Solver, o.SolverOptions); err != nil {
 			return err
 		}
 		if o.Cold || !reflect.DeepEqual(p.lastFor, p.unknowns()) {

@@ -176,7 +176,7 @@ func (e *expression) solve(dst, v []float64, step float64) error {
 		F: function.Squares(t.Pool, t.Type, []float64{1}), K: linear.Identity(t.Pool, t.Type), Offset: times(-1, v),
 	}})
 	t.startAt = v
-	plan, err := t.plan("")
+	plan, err := t.plan(Request{})
 	if err != nil {
 		return err
 	}

@@ -1,11 +1,8 @@
 package proxrules
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/prox/prox/dsl"
 	"github.com/prox/prox/solvers"
 )
 
@@ -58,99 +55,4 @@ func (l *layout) describeGradient() string {
 		return "the objective is smooth"
 	}
 	return "the objective is a smooth part plus one closed-form prox"
-}
-
-// smallQR is the work up to which QR is preferred to the normal equations, which
-// are quicker but square the condition number.
-const smallQR = 2e7
-
-// prepareDirect gives l the system for an exact solve, and says what that is. It
-// returns "" if there is none within the given work.
-func (t *terms) prepareDirect(l *layout, work float64) string {
-	if l.system = l.space.Fast(l.maps()); l.system != nil {
-		return l.system.String()
-	}
-	rows, n := 0.0, float64(t.graph.Size)
-	for _, m := range l.maps() {
-		rows += float64(m.Out().Len())
-	}
-	if t.linear == nil && rows*n*min(rows, n) <= smallQR && !l.suitsWoodbury() {
-		return "one QR solve"
-	}
-	if l.system = l.space.Factored(l.maps(), work); l.system != nil {
-		return l.system.String()
-	}
-	return ""
-}
-
-// suitsWoodbury reports whether a ridge makes a wide least-squares problem definite.
-func (l *layout) suitsWoodbury() bool {
-	rows, ridge := 0, false
-	for _, m := range l.maps() {
-		if d := m.Diagonal(); d == nil {
-			rows += m.Out().Len()
-		} else {
-			ridge = ridge || slices.Min(d) > 0
-		}
-	}
-	return ridge && 4*rows < l.space.Type.Len() && l.space.Type.Len() > 64
-}
-
-// force lays the terms out for the named method, or says why it does not fit.
-func (t *terms) force(name string) (choice, error) {
-	m, err := solvers.Lookup(name)
-	if err != nil {
-		return choice{}, err
-	}
-	l, blocked := t.fit(m)
-	if blocked != nil {
-		return choice{}, t.misfit(m, blocked)
-	}
-	reason := "it was asked for"
-	switch {
-	case name == "direct":
-		reason += "; the minimiser is " + t.prepareDirect(l, 10*largestFactorisation)
-	case m.Form != solvers.Splitting:
-		t.equilibrate(l)
-	case l.system != nil:
-		reason += "; the x-update is " + l.system.String()
-	default:
-		reason += "; the x-update is by conjugate gradients"
-	}
-	return choice{name, reason, l}, nil
-}
-
-func (t *terms) fit(m solvers.Method) (*layout, *obstacle) {
-	l, blocked := t.layoutFor(m.Form)
-	if blocked != nil {
-		return nil, blocked
-	}
-	if m.Name == "direct" && t.prepareDirect(l, 10*largestFactorisation) == "" {
-		return nil, &obstacle{text: "the problem", why: "is too large to factor"}
-	}
-	if !m.NonConvex && t.class() == solvers.NonConvex {
-		for _, a := range t.atoms {
-			if !a.F.Convex {
-				return nil, &obstacle{a, a.Text, "is not convex"}
-			}
-		}
-		return nil, &obstacle{text: t.general[0].Node.Text(), why: "is not known to be convex"}
-	}
-	return l, nil
-}
-
-// misfit names the term in a method's way, and the methods that fit.
-func (t *terms) misfit(m solvers.Method, blocked *obstacle) error {
-	var fitting []string
-	for _, other := range solvers.Methods() {
-		if _, obstacle := t.fit(other); obstacle == nil {
-			fitting = append(fitting, other.Name)
-		}
-	}
-	message := fmt.Sprintf("%s does not fit this problem: %s", m.Name, blocked)
-	hint := "leave the solver to be chosen, or use one of " + strings.Join(fitting, ", ")
-	if blocked.atom != nil && blocked.atom.node != nil {
-		return blocked.atom.node.Errorf(hint, "%s", message)
-	}
-	return &dsl.Error{Message: message, Hint: hint}
 }

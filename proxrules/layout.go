@@ -1,9 +1,7 @@
 package proxrules
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/linear"
@@ -25,6 +23,8 @@ type layout struct {
 	system normal.System // for the squares and splits, or nil
 	// change gives x in terms of the solver's unknowns. nil is the identity.
 	change *change
+	// finish, if set, adds to the problem what only this layout's methods need.
+	finish func(p *solvers.Problem)
 }
 
 // square is an atom as ½‖A x − b‖².
@@ -110,125 +110,6 @@ func (t *terms) direct(a *atom) bool {
 	}
 	_, ok := t.composedPiece(a).block()
 	return ok
-}
-
-// obstacle is a term that keeps a problem out of a form.
-type obstacle struct {
-	atom *atom // nil for a general smooth term
-	text string
-	why  string
-}
-
-func (o *obstacle) String() string { return fmt.Sprintf("%s %s", o.text, o.why) }
-
-// layoutFor returns the layout for methods of a form, or what stands in its way.
-func (t *terms) layoutFor(form solvers.Form) (*layout, *obstacle) {
-	switch form {
-	case solvers.LeastSquares:
-		return t.leastSquaresLayout()
-	case solvers.Differentiable:
-		return t.differentiableLayout()
-	case solvers.ProximalGradient:
-		return t.gradientLayout()
-	case solvers.PrimalDual:
-		return t.primalDualLayout(), nil
-	}
-	return t.splittingLayout(), nil
-}
-
-func (t *terms) leastSquaresLayout() (*layout, *obstacle) {
-	if len(t.general) > 0 {
-		return nil, &obstacle{text: t.general[0].Node.Text(), why: "is not a sum of squares"}
-	}
-	if i := slices.IndexFunc(t.atoms, func(a *atom) bool { return !a.quadratic() }); i >= 0 {
-		return nil, &obstacle{t.atoms[i], t.atoms[i].Text, "is not a sum of squares"}
-	}
-	return t.arrange(func(*atom) role { return asSquare }), nil
-}
-
-func (t *terms) differentiableLayout() (*layout, *obstacle) {
-	if i := slices.IndexFunc(t.atoms, func(a *atom) bool { return !a.differentiable() }); i >= 0 {
-		return nil, &obstacle{t.atoms[i], t.atoms[i].Text, "is not smooth"}
-	}
-	return t.arrange(func(*atom) role { return asSmooth }), nil
-}
-
-// gradientLayout differentiates what it can. A term such as the entropy, whose
-// gradient is unbounded, is better in the prox if it fits there. Splits are left
-// to an inner solve, which suits total variation, and is the sound way to join
-// convex terms to a non-convex smooth one.
-func (t *terms) gradientLayout() (*layout, *obstacle) {
-	l := t.arrange(func(a *atom) role {
-		if a.lipschitz() || a.differentiable() && !t.direct(a) {
-			return asSmooth
-		}
-		return asPiece
-	})
-	if len(l.splits) > 0 {
-		l = t.arrange(func(a *atom) role {
-			if a.differentiable() {
-				return asSmooth
-			}
-			return asPiece
-		})
-	}
-	for _, p := range l.splits {
-		op, inner := p.k.Outer()
-		innerSolve := p.convex && (t.class() == solvers.NonConvex || op != nil && op.Name == "grad" && !inner.Explicit())
-		if _, direct := p.block(); !innerSolve && direct {
-			return nil, &obstacle{p.atoms[0], p.atoms[0].Text, "has no closed-form prox together with " + l.prox[0].atoms[0].Text}
-		} else if !innerSolve {
-			return nil, &obstacle{p.atoms[0], p.atoms[0].Text, "is not smooth and has no closed-form prox"}
-		}
-	}
-	return l, nil
-}
-
-// primalDualLayout takes a smooth term by its gradient, unless it is a quadratic
-// that can join the prox.
-func (t *terms) primalDualLayout() *layout {
-	return t.arrange(func(a *atom) role {
-		if a.quadratic() && t.direct(a) && t.composedPiece(a).hessian != nil {
-			return asPiece
-		}
-		if a.lipschitz() || a.differentiable() && !a.F.Convex {
-			return asSmooth
-		}
-		return asPiece
-	})
-}
-
-// Limits on the multiplications in one factorisation: one that is cheap enough
-// to prefer to splitting a quadratic, and the most that is ever spent.
-const (
-	cheapFactorisation   = 1e6
-	largestFactorisation = 1e10
-)
-
-// splittingLayout looks for the layout with the cheapest exact x-update.
-func (t *terms) splittingLayout() *layout {
-	l := t.arrange(splittingRole)
-	if l.system = l.space.Fast(l.maps()); l.system != nil {
-		return l
-	}
-	if l.system = l.space.Factored(l.maps(), cheapFactorisation); l.system == nil {
-		if periodic := t.periodicLayout(); periodic != nil {
-			return periodic
-		}
-	}
-	t.equilibrate(l)
-	l.system = l.space.Factored(l.maps(), largestFactorisation)
-	return l
-}
-
-func splittingRole(a *atom) role {
-	switch {
-	case a.quadratic():
-		return asSquare
-	case a.differentiable() && !a.F.Convex:
-		return asSmooth
-	}
-	return asPiece
 }
 
 // operatorOf returns m for a solver, which takes nil for the identity.

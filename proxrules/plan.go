@@ -20,20 +20,23 @@ type Plan struct {
 	rest    *smoothSum // the general terms, or nil
 }
 
-// New plans the solve of g by the named method, or by the best if that is "".
-func New(g *graph.Graph, method string) (*Plan, error) {
+// New plans the solve of g by the method that is asked for, or else by the best.
+func New(g *graph.Graph, r Request) (*Plan, error) {
 	t, err := newTerms(g)
 	if err != nil {
 		return nil, err
 	}
-	return t.plan(method)
+	return t.plan(r)
 }
 
-func (t *terms) plan(method string) (p *Plan, err error) {
-	p = &Plan{terms: t, automatic: method == "", written: t.written()}
+func (t *terms) plan(r Request) (p *Plan, err error) {
+	p = &Plan{terms: t, automatic: r.Method == "", written: t.written()}
+	if p.automatic && len(r.Options) > 0 {
+		return nil, &solvers.UsageError{Message: "options belong to one solver, so name that solver too"}
+	}
 	if p.automatic {
 		p.choice = t.choose()
-	} else if p.choice, err = t.force(method); err != nil {
+	} else if p.choice, err = t.force(r); err != nil {
 		return nil, err
 	}
 	p.rest, err = t.smoothOf(nil)
@@ -102,6 +105,9 @@ func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
 			q.Linear = make([]float64, q.Size)
 			c.forward.Adjoint(q.Linear, p.linear)
 		}
+	}
+	if l.finish != nil {
+		l.finish(q)
 	}
 	b.refuter = certify.NewRefuter(ctx, p.written)
 	q.Conflict = func(z []float64, effort int) string { return b.refuter.Conflict(b.toX(z), effort) }

@@ -7,10 +7,15 @@ import (
 	"github.com/prox/prox/internal/vec"
 )
 
+// Factorable is the form of a LeastSquares problem that is small enough to factor,
+// or has a Normal.
+var Factorable = &Form{"a sum of squares that can be factored", LeastSquares.fits}
+
 var _ = register(Method{
 	Name:    "direct",
 	Summary: "exact solve of a quadratic, by QR, Cholesky or a fast transform",
-	Form:    LeastSquares,
+	Form:    Factorable,
+	Literal: true,
 	start:   startDirect,
 })
 

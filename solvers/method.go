@@ -9,37 +9,50 @@ import (
 	"strings"
 )
 
-// Form is the kind of Problem that a method takes.
-type Form int
+// Form is a kind of Problem, which some methods take.
+type Form struct {
+	// Description says what such a problem is, as in "a sum of squares".
+	Description string
+	fits        func(p *Problem) bool
+}
 
-// The forms.
-const (
-	// LeastSquares is Squares and Linear.
-	LeastSquares Form = iota
-	// Differentiable is those and Smooth.
-	Differentiable
-	// ProximalGradient is those and Prox. Convex Splits join the prox, which then
-	// takes an inner solve.
-	ProximalGradient
-	// PrimalDual is any problem.
-	PrimalDual
-	// Splitting is any problem, best with a Normal.
-	Splitting
+// The forms that several methods share. Each admits Squares and Linear.
+var (
+	LeastSquares = &Form{"a sum of squares and a linear term", func(p *Problem) bool {
+		return p.Smooth == nil && p.Prox == nil && len(p.Splits) == 0
+	}}
+	Differentiable = &Form{"a smooth objective", func(p *Problem) bool { return p.Prox == nil && len(p.Splits) == 0 }}
+	// In a ProximalGradient problem, convex Splits join the prox, which then takes
+	// an inner solve.
+	ProximalGradient = &Form{"a smooth part plus one prox", anyProblem}
+	PrimalDual       = &Form{"any terms, with smooth ones by their gradient", anyProblem}
+	Splitting        = &Form{"any terms, best with an exact x-update", anyProblem}
 )
+
+func anyProblem(*Problem) bool { return true }
 
 // Method describes a solver.
 type Method struct {
 	Name, Summary string
-	Form          Form
+	Form          *Form
 	// NonConvex says that the method is sound without convexity.
 	NonConvex bool
-	Options   []Option
+	// Literal says that the method is wanted as published, on the problem in the
+	// user's own units.
+	Literal bool
+	Options []Option
 
 	start func(e *env) (stepper, error)
 }
 
 // Option is a setting of one method.
 type Option struct{ Name, Help string }
+
+// Rescalable reports whether the problem may be equilibrated for the method. A
+// step or a penalty that the user gives is in the user's units.
+func (m Method) Rescalable(options map[string]string) bool {
+	return !m.Literal && options["step"] == "" && options["rho"] == ""
+}
 
 // stepper is a method at work.
 type stepper interface {
@@ -79,13 +92,8 @@ func (e *UsageError) Error() string { return e.Message }
 
 // accepts checks that m can take p and the options.
 func (m Method) accepts(p *Problem, given map[string]string) error {
-	switch {
-	case m.Form < ProximalGradient && len(p.Splits) > 0:
-		return fmt.Errorf("%s takes no Splits; use admm or pdhg", m.Name)
-	case m.Form < ProximalGradient && p.Prox != nil:
-		return fmt.Errorf("%s takes no Prox; use apgd", m.Name)
-	case m.Form < Differentiable && p.Smooth != nil:
-		return fmt.Errorf("%s takes only Squares and Linear; use apgd", m.Name)
+	if !m.Form.fits(p) {
+		return fmt.Errorf("%s takes only %s; admm and pdhg take any problem", m.Name, m.Form.Description)
 	}
 	var names []string
 	for _, o := range m.Options {
