@@ -1,0 +1,71 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/prox/prox"
+)
+
+// maxInEval is the most elements that eval prints as text.
+const maxInEval = 1000
+
+// evaluation is the flags of eval.
+type evaluation struct {
+	input
+	out  []string
+	json bool
+}
+
+func evalCommand() *cobra.Command {
+	e := new(evaluation)
+	cmd := &cobra.Command{
+		Use:   "eval FILE | -e EXPR",
+		Short: "Evaluate a constant expression, which may use prox(...) and gradient(...)",
+		Example: `  prox eval -e 'prox(l1(x), x=[3, -0.5], step=1)'
+  prox eval -e 'conv(gaussian(9, sigma=2), u)' --data u=sharp.png --out blurred.png`,
+		RunE: e.run,
+	}
+	e.register(cmd)
+	cmd.Flags().SortFlags = false
+	cmd.Flags().StringArrayVar(&e.out, "out", nil, "write the value to a .npy, .csv or .png file at `PATH`, and don't print it")
+	cmd.Flags().BoolVar(&e.json, "json", false, "print the shape and the value as one JSON object")
+	return cmd
+}
+
+func (e *evaluation) run(cmd *cobra.Command, args []string) error {
+	program, data, err := e.load(cmd, args)
+	if err != nil {
+		return err
+	}
+	value, err := program.Eval(cmd.Context(), data)
+	if err != nil {
+		return err
+	}
+	claimed := destinations{}
+	for _, path := range e.out {
+		if err := claimed.claim(path, typeOf(value)); err != nil {
+			return err
+		}
+	}
+	for _, path := range e.out {
+		if err := save(path, value, cmd.ErrOrStderr()); err != nil {
+			return err
+		}
+	}
+	switch {
+	case e.json:
+		err = printJSON(cmd.OutOrStdout(), map[string]any{"shape": value.Shape, "value": arrayJSON(value)})
+	case len(e.out) == 0:
+		_, err = fmt.Fprintln(cmd.OutOrStdout(), display(value))
+	}
+	return err
+}
+
+func display(value *prox.Array) string {
+	if typeOf(value).Size() > maxInEval {
+		return overview(value) + "; save it with --out value.npy, or print it with --json"
+	}
+	return literal("", value, allDigits)
+}

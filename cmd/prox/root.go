@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// run carries out one command line, and returns its exit code.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use:   "prox",
+		Short: "Prox solves composite optimisation problems written as text",
+		Example: `  prox solve -e '0.5*sqnorm(A x - y) + 0.1*tv(x) s.t. x>=0' --data A=A.npy --data y=y.csv
+  prox eval -e 'prox(l1(x), x=[3, -0.5])'
+  prox doc tv`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(solveCommand(), evalCommand(), explainCommand(), checkCommand(), versionCommand())
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	started := false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && !started {
+		err = usagef("%s\n  see `%s --help`", strings.TrimSpace(err.Error()), cmd.CommandPath())
+	}
+	return report(stderr, err)
+}
+
+func versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			version := "(devel)"
+			if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+				version = info.Main.Version
+			}
+			_, err := fmt.Fprintf(cmd.OutOrStdout(), "prox %s %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			return err
+		},
+	}
+}
