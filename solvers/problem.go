@@ -35,6 +35,15 @@ type Problem struct {
 	// their first steps. Zero has it guessed from Start and Squares.
 	Radius float64
 
+	// Preconditioner, for gd, fgm, ogm and sqs, is symmetric, positive definite and
+	// near a multiple of the inverse Hessian. That of sqs is diagonal.
+	Preconditioner Operator
+	// Backprojector, for ab_gmres and ba_gmres, stands for the adjoint of the Squares'
+	// operator. Only its Apply is used.
+	Backprojector Operator
+	// Named is how the compiler gives one of those two, when an option names it.
+	Named func(option string) (Operator, error)
+
 	// Normal solves ADMM's x-update exactly. nil leaves it to conjugate gradients.
 	Normal Normal
 	// Evaluate, if set, judges a point in place of the sum above.
@@ -91,6 +100,9 @@ type Proximable interface {
 type Square struct {
 	A Operator
 	B []float64
+	// Subsets, if set, divides the rows for sqs among at most n squares that are
+	// alike and add up to this one. A Dense operator needs none.
+	Subsets func(n int) []Square
 }
 
 // Split is the term H(K x).
