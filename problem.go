@@ -14,6 +14,7 @@ import (
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/proxrules"
+	"github.com/prox/prox/stdlib"
 )
 
 // Problem is a program with its data, and the last answer. Calls on one Problem
@@ -158,6 +159,9 @@ func (p *Problem) prepare(solver string, options map[string]string) (err error) 
 	if err = p.build(); err == nil && (p.plan == nil || p.asked.Method != solver || !maps.Equal(p.asked.Options, options)) {
 		started := time.Now()
 		p.asked = proxrules.Request{Method: solver, Options: maps.Clone(options)}
+		p.asked.Operator = func(name string, in array.Type) (*stdlib.Operator, error) {
+			return graph.Operator(p.ctx, p.program.file, p.config(), name, in)
+		}
 		p.plan, err = proxrules.New(p.graph, p.asked)
 		p.unbilled += time.Since(started)
 	}
