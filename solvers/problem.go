@@ -46,15 +46,18 @@ type Problem struct {
 
 	// Normal solves ADMM's x-update exactly. nil leaves it to conjugate gradients.
 	Normal Normal
+	// Regression, if set, gives coordinate descent the columns and penalties.
+	Regression *Regression
 	// Evaluate, if set, judges a point in place of the sum above.
 	Evaluate func(x []float64) Evaluation
 	// Gap, if set, returns an upper bound on the distance of it.X's objective from
 	// the optimum, or +Inf if it finds none. It stops once the bound is at most
 	// goal, or it has worked as much as effort iterations, and returns its work too.
 	Gap func(it *Iterate, goal float64, effort int) (gap float64, work int)
-	// Conflict, if set, works from x for at most effort iterations. It describes
-	// constraints that it proves can't all hold, or returns "".
-	Conflict func(x []float64, effort int) string
+	// Refute, if set, tries for effort iterations to prove that the problem has no
+	// solution, given the iterates' latest move and whether one has been feasible. It
+	// returns Infeasible or Unbounded and the reason, or "".
+	Refute func(move []float64, feasible bool, effort int) (Status, string)
 	// Pool is the compiler's set of worker threads. nil is the calling goroutine.
 	Pool *pool.Pool
 }
