@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/prox/prox"
 )
@@ -34,7 +35,8 @@ func (u *unsolved) Error() string {
 	if u.result.Detail != "" {
 		cause = u.result.Detail
 	}
-	return fmt.Sprintf("%s after %s: %s; %s", u.result.Status, count(u.result.Iterations, "iteration"), cause, u.cure)
+	// The detail quotes constraints, which may span lines.
+	return fmt.Sprintf("%s: %s; %s", u.result.Status, strings.Join(strings.Fields(cause), " "), u.cure)
 }
 
 // shortfall says why r is no solution. It is nil for one that is.

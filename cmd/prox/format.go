@@ -29,6 +29,8 @@ func formatReal(v float64, digits int) string {
 		return "0" // also for −0
 	case math.IsInf(v, 1):
 		return "inf"
+	case digits == allDigits && math.Abs(v) >= 1 && math.Abs(v) < 1e15:
+		return strconv.FormatFloat(v, 'f', digits, 64)
 	}
 	return strings.ToLower(strconv.FormatFloat(v, 'g', digits, 64))
 }

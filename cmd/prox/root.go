@@ -22,12 +22,14 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(solveCommand(), evalCommand(), explainCommand(), checkCommand(), versionCommand())
+	root.AddCommand(solveCommand(), evalCommand(), explainCommand(), checkCommand(), docCommand(), versionCommand())
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	checkBuiltInArguments(root)
 
+	// An error from before a command starts is one in its flags or arguments.
 	started := false
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	cmd, err := root.ExecuteContextC(ctx)
@@ -35,6 +37,24 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		err = usagef("%s\n  see `%s --help`", strings.TrimSpace(err.Error()), cmd.CommandPath())
 	}
 	return report(stderr, err)
+}
+
+// checkBuiltInArguments makes cobra's own commands refuse a word that they don't
+// know, where they would print help and succeed.
+func checkBuiltInArguments(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "completion": // only a command that can run has its arguments checked
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		}
+	}
 }
 
 func versionCommand() *cobra.Command {
