@@ -121,7 +121,8 @@ func (p *parser) diagnose(i int) {
 	case t.text == "in" && !previous.endsOperand():
 		p.fail(t.Span, `an expression is missing before "in"`, `"in" is reserved for constraints such as x in simplex`)
 	case t.kind == kindRelation && previous.endsOperand() && bracket.text != "":
-		p.fail(t.Span, "a relation cannot stand inside brackets", `write each constraint after "s.t.", without brackets round it`)
+		p.fail(t.Span, "a relation cannot stand inside brackets",
+			`write each constraint after "s.t.", without brackets round it; inside an expression, write indicator(x, nonneg)`)
 	case t.kind == kindRelation && previous.endsOperand():
 		p.misplacedRelation()
 	default:

@@ -200,5 +200,9 @@ func (e env) power(base, exponent operand) value {
 	if !isScalar(p) {
 		p = s.spread(p, t.Shape)
 	}
+	if v, ok := stdlib.InsideAbs(base.expr()); ok && v.Type().Size() == t.Size() {
+		v = s.reshape(v, t.Shape)
+		return s.Map(elementwise.AbsPower(e.Pool, v.Type(), p.Constant().Dense().Data), v)
+	}
 	return s.Map(elementwise.Power(e.Pool, t, p.Constant().Dense().Data), u)
 }

@@ -68,6 +68,9 @@ func (e env) applyOperator(f *callable, op string, left, right operand) value {
 	span := spanning(left.span, right.span)
 	switch {
 	case f.entry == nil || f.entry.Kind == stdlib.KindOperator:
+	case op == dsl.Juxtapose && e.file.Objective != nil && left.span.Start == e.file.Objective.Start && (f.name() == "min" || f.name() == "max"):
+		panic(e.errorf(left.span, fmt.Sprintf("for an objective write %simize; for the extreme element, %[1]s(...)", f.name()),
+			"%s is a function, and not a keyword", f.name()))
 	case op == dsl.Juxtapose:
 		panic(e.errorf(span, lines(fmt.Sprintf("write %s(%s)", f.name(), e.text(right.span)), e.libraryNameHint(left.span)),
 			"%s needs brackets round its arguments", f.name()))
@@ -93,11 +96,13 @@ func (e env) invoke(f *callable, args []argument, span dsl.Span) value {
 	}
 	usage := func() string { return fmt.Sprintf("%s is defined at %s", f.name(), e.position(f.let.Name.Span)) }
 	body := env{builder: e.builder, scope: e.scope, depth: e.depth + 1, caller: e.caller}
+	body.within = &expansion{let: f.let, outer: e.within}
 	if e.depth == 0 {
 		body.caller = span
 	}
 	for i, given := range e.match(f.name(), params, args, span, usage) {
 		body.params = &binding{params[i].Name, given[0].value, body.params}
+		body.within.args = append(body.within.args, given[0].span)
 	}
 	body.expand(span)
 	return body.eval(f.let.Value).value
@@ -207,7 +212,7 @@ func (e env) checkOptions(entry *stdlib.Entry, operands []operand) {
 // openCall returns the result of an entry with an open argument. Only the first
 // such gets proposals.
 func (e env) openCall(entry *stdlib.Entry, args stdlib.Args, operands []operand, span dsl.Span) *open {
-	result := &open{store: e.store, reduced: entry.Kind == stdlib.KindFunction || isTotal(entry) && args["axis"] == nil}
+	result := &open{store: e.store, reduced: entry.Kind == stdlib.KindFunction || len(operands) == entry.ScalarWith}
 	var first *open
 	for _, o := range operands {
 		u, ok := o.value.(*open)
@@ -217,7 +222,7 @@ func (e env) openCall(entry *stdlib.Entry, args stdlib.Args, operands []operand,
 		if first == nil {
 			first = u
 		}
-		if isLinear(entry) {
+		if entry.Kind == stdlib.KindOperator && !entry.TakesPart {
 			result.linearIn = append(result.linearIn, u)
 		}
 		if entry.Kind == stdlib.KindFunction && u.asResidual != nil {
@@ -227,10 +232,8 @@ func (e env) openCall(entry *stdlib.Entry, args stdlib.Args, operands []operand,
 	for _, o := range operands {
 		result.meet(o.value)
 	}
-	// With one argument, max and min reduce it to a scalar.
-	extreme := len(operands) == 1 && (entry.Name() == "max" || entry.Name() == "min")
-	perElement := entry.Kind == stdlib.KindElementwise && !extreme
-	result.reduced = result.reduced || extreme || perElement && first.reduced
+	perElement := entry.Kind == stdlib.KindElementwise && !result.reduced
+	result.reduced = result.reduced || perElement && first.reduced
 
 	own := entry.Propose(e.at(span), args, nil)
 	if own != nil {
@@ -246,17 +249,4 @@ func (e env) openCall(entry *stdlib.Entry, args stdlib.Args, operands []operand,
 		}
 	}
 	return result
-}
-
-// isLinear reports whether an entry is linear in a way that keeps the imaginary part.
-func isLinear(entry *stdlib.Entry) bool {
-	if name := entry.Name(); name == "real" || name == "imag" {
-		return false
-	}
-	return entry.Kind == stdlib.KindOperator || entry.Name() == "conj" || isTotal(entry)
-}
-
-// isTotal reports whether an entry is a weighted sum of elements.
-func isTotal(entry *stdlib.Entry) bool {
-	return slices.Contains([]string{"sum", "mean", "dot", "trace"}, entry.Name())
 }

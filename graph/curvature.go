@@ -25,7 +25,7 @@ func (o *op) curvatureOf(inputs []*Node) stdlib.Curvature {
 	case KindLinear:
 		return linearCurvature(o.operator, inner)
 	case KindFunction:
-		if o.function.Convex && (inner == stdlib.Affine || boundsConvexSide(o.function.Box, inner)) {
+		if o.function.Convex && (inner == stdlib.Affine || o.function.Increasing && inner == stdlib.Convex || boundsConvexSide(o.function.Box, inner)) {
 			return stdlib.Convex
 		}
 		return stdlib.Indefinite
@@ -87,7 +87,7 @@ func entriesOf(k *stdlib.Operator) []float64 {
 		return nil
 	case k.Diagonal != nil:
 		return k.Diagonal
-	case k.Source != nil || k.Name == "sum":
+	case k.Source != nil || k.NonNegative:
 		return []float64{1}
 	case k.Matrix != nil && k.Matrix.Sparse != nil:
 		return k.Matrix.Sparse.Val

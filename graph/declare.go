@@ -9,9 +9,9 @@ import (
 	"github.com/prox/prox/internal/vec"
 )
 
-// maxElements bounds the dense arrays that a program makes, since running out of
+// MaxElements bounds the dense arrays that a program makes, since running out of
 // memory can't be recovered from.
-const maxElements = 1 << 28
+const MaxElements = 1 << 28
 
 // define evaluates the declaration or the binding of a name.
 func (e env) define(name *dsl.Name) value {
@@ -157,9 +157,9 @@ func (e env) requireRoom(span dsl.Span, shape ...int) {
 	for _, n := range shape {
 		size *= float64(n)
 	}
-	if size > maxElements {
+	if size > MaxElements {
 		panic(e.errorf(span, "check the shapes; a large sparse matrix can be scaled, transposed and applied, but not used per element",
-			"%s needs a dense %s, which is above the limit of %d elements", e.text(span), array.Real(shape...), maxElements))
+			"%s needs a dense %s, which is above the limit of %d elements", e.text(span), array.Real(shape...), MaxElements))
 	}
 }
 

@@ -74,8 +74,8 @@ func (s *store) backpropagate(nodes []*Node, weights []float64, terms []*Node) (
 		if seedOf[term] == nil {
 			seedOf[term] = array.New(term.Type())
 			// Gorgonia drops a node that has no edges, so the constant goes in a sum.
-			weight := s.insert(op{kind: KindConstant, out: term.Type(), constant: seedOf[term], span: term.op.span}, nil)
-			seed := s.insert(op{kind: KindSum, out: term.Type(), span: term.op.span}, gorgonia.Nodes{weight.expr})
+			weight := s.insert(op{kind: KindConstant, out: term.Type(), constant: seedOf[term], origin: term.op.origin}, nil)
+			seed := s.insert(op{kind: KindSum, out: term.Type(), origin: term.op.origin}, gorgonia.Nodes{weight.expr})
 			outputs, seeds = append(outputs, copies[term]), append(seeds, seed.expr)
 			uses[term]++
 		}
@@ -116,7 +116,7 @@ func (s *store) viewAdditions() (count int) {
 			edges = append(edges, children.Node().(*gorgonia.Node))
 		}
 		first := s.view(edges[0]).op
-		s.views[n] = &Node{op: &op{kind: KindSum, out: first.out, span: first.span, store: s}, expr: n, edges: edges}
+		s.views[n] = &Node{op: &op{kind: KindSum, out: first.out, origin: first.origin, store: s}, expr: n, edges: edges}
 		count++
 	}
 	return count

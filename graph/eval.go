@@ -29,7 +29,16 @@ func (e env) eval(expr dsl.Expr) operand {
 		e.noteRead("", new(byte)) // the reads are skipped, so a Memo can't vouch for the result
 		return operand{v, span}
 	}
+	spelt := spelling{e.source.Text[span.Start:span.End], e.params}
+	if n := e.nodes[spelt]; n != nil {
+		e.noteRead("", new(byte))
+		return operand{n, span}
+	}
 	v := e.compound(expr)
+	if n, ok := v.(*Node); ok {
+		e.nodes[spelt] = n
+		n.claim(origin{span: span, within: e.within})
+	}
 	if keep && !varies(v) {
 		e.folded[expr] = v
 		dsl.Walk(expr, func(part dsl.Node) bool { // its parts are no longer needed

@@ -105,8 +105,7 @@ func (e env) linearMap(v value, name *dsl.Name) *linear.Map {
 		case KindSum:
 			maps[n] = linear.Sum(inputs...)
 		default:
-			panic(n.Errorf("no constant may be added, and no non-linear function applied",
-				"%s is not a linear operator, because of %s", name.Text, n.Text()))
+			panic(n.Errorf("no constant may be added, and no non-linear function applied", "%s is not a linear operator", name.Text))
 		}
 	}
 	return maps[out]

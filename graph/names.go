@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -27,11 +28,15 @@ func word(name string) value {
 	return nil
 }
 
+// Reserved reports whether the language itself gives name a meaning, which no
+// library can change.
+func Reserved(name string) bool { return isSpecialForm(name) || word(name) != nil }
+
 // defines reports whether the program or its caller gives name a meaning.
 func (b *builder) defines(name string) bool { return b.decls[name] != nil || b.Data[name] != nil }
 
 func (b *builder) predefined(name string) bool {
-	return b.Library[name] != nil || isSpecialForm(name) || word(name) != nil
+	return b.Library[name] != nil || Reserved(name)
 }
 
 // ownNames returns the names that the program or its caller defines.
@@ -79,12 +84,17 @@ func (b *builder) resolveNames(problem bool) {
 	switch {
 	case !problem || len(b.order) > 0:
 		for _, name := range free {
-			b.report(b.errorf(name.Span, lines(didYouMean(name.Text, b.allNames()), b.bindingCure(name.Text, problem)),
+			b.report(b.errorf(name.Span, lines(cmp.Or(b.nameHint(name.Text), didYouMean(name.Text, b.allNames())), b.bindingCure(name.Text, problem)),
 				"%s is not defined", name.Text))
 		}
 	case len(free) > 1:
 		b.report(b.severalFreeError(free))
 	case len(free) == 1:
+		name := free[0]
+		if factor, _ := b.gluedFactor(name.Text); factor != "" && !r.used[factor] {
+			b.report(b.errorf(name.Span, lines(b.nameHint(name.Text), "if it is the unknown, declare `var "+name.Text+"`"),
+				"%s is not defined, and %s is never used", name.Text, factor))
+		}
 		defer b.addVariable(&dsl.VarDecl{Span: free[0].Span, Name: free[0]})
 	}
 	b.checkBoundData(free)
@@ -103,11 +113,15 @@ func (b *builder) severalFreeError(free []*dsl.Name) *dsl.Error {
 	var names, hints []string
 	at, known := free[0], b.allNames()
 	for _, name := range free[:min(len(free), mostShown)] {
-		if meant := dsl.Suggest(name.Text, slices.Concat(known, names)); meant != "" {
-			if hints == nil {
-				at = name
-			}
-			hints = append(hints, fmt.Sprintf("is %s a misspelling of %s?", name.Text, meant))
+		hint := b.nameHint(name.Text)
+		if meant := dsl.Suggest(name.Text, slices.Concat(known, names)); hint == "" && meant != "" {
+			hint = fmt.Sprintf("is %s a misspelling of %s?", name.Text, meant)
+		}
+		if hint != "" && hints == nil {
+			at = name
+		}
+		if hint != "" {
+			hints = append(hints, hint)
 		}
 		names = append(names, name.Text)
 	}
@@ -272,7 +286,10 @@ func (r *resolver) walk(node dsl.Node, params, locals []string) {
 				r.walkForm(n, params, locals)
 				return false
 			case !r.predefined(callee.Text):
-				hint := didYouMean(callee.Text, r.allNames())
+				hint := cmp.Or(habitHint(callee.Text), didYouMean(callee.Text, r.allNames()))
+				if r.isFree[callee.Text] {
+					hint = fmt.Sprintf("to index it, write %s[...], counting from 0; to multiply, write %[1]s * (...)", callee.Text)
+				}
 				if hint == "" {
 					hint = "`prox doc` lists the functions; if it is a matrix, " + r.bindingCure(callee.Text, false)
 				}
@@ -302,7 +319,9 @@ func (r *resolver) use(name *dsl.Name, locals []string) {
 	if d := r.decls[name.Text]; d != nil {
 		r.used[name.Text] = true
 		r.enter(d, name, locals)
-	} else if !r.defines(name.Text) && !r.predefined(name.Text) && !r.isFree[name.Text] {
+	} else if r.defines(name.Text) {
+		r.used[name.Text] = true
+	} else if !r.predefined(name.Text) && !r.isFree[name.Text] {
 		r.isFree[name.Text], r.free = true, append(r.free, name)
 	}
 }

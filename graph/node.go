@@ -69,6 +69,14 @@ func (n *Node) Function() *stdlib.Function { return n.op.function }
 // Mapping returns the mapping of a KindMap or KindPullback node, or nil.
 func (n *Node) Mapping() *stdlib.Mapping { return n.op.mapping }
 
+// Applies returns the mapping of a KindMap node and its first input, or nils.
+func (n *Node) Applies() (*stdlib.Mapping, stdlib.Expr) {
+	if n.Kind() != KindMap {
+		return nil, nil
+	}
+	return n.Mapping(), n.Inputs()[0]
+}
+
 // Argument returns which input of its mapping a KindPullback node is for.
 func (n *Node) Argument() int { return n.op.argument }
 
@@ -78,12 +86,6 @@ func (n *Node) Curvature() stdlib.Curvature { return n.op.curvature }
 
 // Smooth reports whether every function and mapping at or below the node is.
 func (n *Node) Smooth() bool { return n.op.smooth }
-
-// Text returns the source text of the expression that first made the node.
-func (n *Node) Text() string {
-	source := n.op.store.source
-	return source.Slice(balanced(source, n.op.span))
-}
 
 // Errorf returns an error placed at the node's text.
 func (n *Node) Errorf(hint, format string, args ...any) *dsl.Error {

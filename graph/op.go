@@ -9,7 +9,6 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/prox/prox/dsl"
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
@@ -28,7 +27,7 @@ type op struct {
 	mapping  *stdlib.Mapping
 	argument int
 
-	span      dsl.Span
+	origin
 	curvature stdlib.Curvature
 	smooth    bool
 
@@ -121,7 +120,7 @@ func (o *op) DiffWRT(inputs int) []bool {
 func (o *op) SymDiff(inputs gorgonia.Nodes, _, cotangent *gorgonia.Node) (gorgonia.Nodes, error) {
 	derivatives := make(gorgonia.Nodes, len(inputs))
 	for i, in := range inputs {
-		d := op{out: o.store.view(in).Type(), span: o.span}
+		d := op{out: o.store.view(in).Type(), origin: o.origin}
 		edges := gorgonia.Nodes{cotangent}
 		switch o.kind {
 		case KindSum:

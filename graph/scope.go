@@ -20,10 +20,18 @@ type scope struct {
 	parent *scope
 	local  *binding         // a special form's unknown, which the lets see too
 	values map[string]value // of the declarations evaluated here; nil if that failed
+	nodes  map[spelling]*Node
+}
+
+// spelling is an expression's text and the parameters that it sees. Expressions
+// that are spelt alike share a node, so that (A x - y)' (A x - y) is seen to be a square.
+type spelling struct {
+	text   string
+	params *binding
 }
 
 func (b *builder) newScope(parent *scope) *scope {
-	return &scope{store: newStore(b.source, b.Pool), parent: parent, values: map[string]value{}}
+	return &scope{store: newStore(b.source, b.Pool), parent: parent, values: map[string]value{}, nodes: map[spelling]*Node{}}
 }
 
 // binding is a list of names and their values, innermost first.
@@ -37,9 +45,10 @@ type binding struct {
 type env struct {
 	*builder
 	*scope
-	params *binding // of the let function that holds the expression
-	depth  int      // of let functions in progress
-	caller dsl.Span // the outermost of their calls
+	params *binding   // of the let function that holds the expression
+	depth  int        // of let functions in progress
+	caller dsl.Span   // the outermost of their calls
+	within *expansion // the innermost
 }
 
 // expand accounts for one more expansion of a let.

@@ -21,6 +21,8 @@ type site struct {
 
 func (e env) at(span dsl.Span) site { return site{e, span} }
 
+func (s site) origin() origin { return origin{span: s.span, within: s.env.within} }
+
 func (s site) Pool() *pool.Pool { return s.env.Pool }
 
 func (s site) Literal(a *array.Array) stdlib.Expr { return constant{a} }
@@ -42,6 +44,10 @@ func (s site) Function(f *stdlib.Function, u stdlib.Expr) stdlib.Expr {
 func (s site) Map(m *stdlib.Mapping, in ...stdlib.Expr) stdlib.Expr {
 	if slices.ContainsFunc(in, isConstant) && !all(in, isConstant) {
 		m, in = s.fix(m, in)
+	} else if m.SquaresWhenEqual && m.Out.Len() == 1 && !isConstant(in[0]) && in[0] != in[1] {
+		if squares := s.quadraticForm(in[0].(*Node), in[1].(*Node)); squares != nil {
+			return s.reshape(squares, m.Out.Shape)
+		}
 	}
 	return s.apply(op{kind: KindMap, out: m.Out, mapping: m}, m.In, in...)
 }
@@ -96,7 +102,7 @@ func (s site) Add(terms ...stdlib.Expr) stdlib.Expr {
 	case len(inputs) == 1:
 		return inputs[0]
 	}
-	return s.env.store.add(op{kind: KindSum, out: t, span: s.span}, inputs...)
+	return s.env.store.add(op{kind: KindSum, out: t, origin: s.origin()}, inputs...)
 }
 
 func (s site) Proximable(terms ...stdlib.Expr) ([]*stdlib.Function, stdlib.Expr, error) {
@@ -146,12 +152,12 @@ func (s site) apply(o op, types []array.Type, in ...stdlib.Expr) stdlib.Expr {
 	for i, u := range in {
 		nodes[i] = u.(*Node)
 	}
-	o.span = s.span
+	o.origin = s.origin()
 	return s.env.store.add(o, nodes...)
 }
 
 func (s site) leaf(a *array.Array) *Node {
-	return s.env.store.add(op{kind: KindConstant, out: a.Type, constant: a.Dense(), span: s.span})
+	return s.env.store.add(op{kind: KindConstant, out: a.Type, constant: a.Dense(), origin: s.origin()})
 }
 
 func requireType(u stdlib.Expr, t array.Type) {

@@ -89,7 +89,7 @@ func (s *store) insert(o op, edges gorgonia.Nodes) *Node {
 // addUnknown returns a new unknown, at offset 0.
 func (s *store) addUnknown(name string, t array.Type, span dsl.Span) *Unknown {
 	u := &Unknown{Name: name, Type: t}
-	u.Node = s.add(op{kind: KindUnknown, out: t, unknown: u, span: span})
+	u.Node = s.add(op{kind: KindUnknown, out: t, unknown: u, origin: origin{span: span, exact: true}})
 	return u
 }
 

@@ -15,6 +15,17 @@ type Expr interface {
 	Constant() *array.Array
 }
 
+// InsideAbs returns v and true if u is known to be abs(v), and else u and false.
+func InsideAbs(u Expr) (Expr, bool) {
+	if applied, ok := u.(interface{ Applies() (*Mapping, Expr) }); ok {
+		if m, v := applied.Applies(); m != nil && m.Modulus {
+			v, _ = InsideAbs(v)
+			return v, true
+		}
+	}
+	return u, false
+}
+
 // Set is a set of arrays of any type.
 type Set struct {
 	// Indicator returns the set's indicator function on arrays of type t. The

@@ -68,6 +68,17 @@ func (c *Call) Fail(param, format string, values ...any) {
 	panic(&ArgError{Param: param, Message: fmt.Sprintf(format, values...)})
 }
 
+// CheckSize fails the call if an array of the given shape is too large to index.
+func (c *Call) CheckSize(param string, shape []int) {
+	size := 1.0
+	for _, n := range shape {
+		size *= float64(n)
+	}
+	if size > math.MaxInt32 {
+		c.Fail(param, "a %s would have %.3g elements; an array must have fewer than 2^31", array.Real(shape...), size)
+	}
+}
+
 // Given reports whether the argument is present.
 func (c *Call) Given(param string) bool { return c.args[param] != nil }
 
@@ -100,6 +111,13 @@ func Describe(v Value) string {
 // Expr returns an array argument, which may depend on the unknowns.
 func (c *Call) Expr(param string) Expr {
 	return argument[Expr](c, param, c.args[param], "an array")
+}
+
+// Moduli is Expr for an argument of which only the moduli count: of abs(u), it
+// returns u.
+func (c *Call) Moduli(param string) Expr {
+	u, _ := InsideAbs(c.Expr(param))
+	return u
 }
 
 // RealExpr is Expr for an argument that can't be complex.

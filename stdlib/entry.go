@@ -45,6 +45,12 @@ type Entry struct {
 	// is the shape that the result must have, or nil if that is open too. It
 	// returns nil if it has nothing to propose.
 	Infer func(c *Call, out []int) []int
+	// ScalarWith is the number of arguments with which the result is a scalar, for
+	// an entry that is not of KindFunction: 1 for sum, which then has no axis.
+	ScalarWith int
+	// TakesPart marks an operator that takes one part of a complex operand, so that
+	// complex data beside its result says nothing about the operand.
+	TakesPart bool
 }
 
 // SameShape is the Infer of an entry that keeps its operand's shape.
@@ -55,6 +61,23 @@ func (e *Entry) Name() string {
 	name, _, _ := strings.Cut(e.Signature, "(")
 	return name
 }
+
+// Section gathers the entries of one kind as their package is initialised, and is
+// never changed again.
+type Section struct {
+	Kind    Kind
+	entries []*Entry
+}
+
+// Add adds e. It has a result so that a declaration can call it.
+func (s *Section) Add(e Entry) *Entry {
+	e.Kind = s.Kind
+	s.entries = append(s.entries, &e)
+	return &e
+}
+
+// Entries returns what was added.
+func (s *Section) Entries() []*Entry { return slices.Clone(s.entries) }
 
 // Library is a set of entries by name. It is not changed once it is in use.
 type Library map[string]*Entry

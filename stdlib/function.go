@@ -31,6 +31,8 @@ type Function struct {
 	// Monotone says that f depends only on the moduli of the elements, and does
 	// not fall as one grows. Each Form but Box implies it.
 	Monotone bool
+	// Increasing says that f takes real arrays, and does not fall as an element grows.
+	Increasing bool
 
 	// Value is +Inf outside the domain.
 	Value func(u []float64) float64
@@ -39,7 +41,7 @@ type Function struct {
 	// Prox stores argmin f(x) + ‖x−v‖²/(2t), for t > 0.
 	Prox func(dst, v []float64, t float64)
 	// ProxEach is Prox with the step t·steps[i] > 0 for element i. Only a sum
-	// over elements has it.
+	// over elements has it and, if that has a Key, its terms are all one function.
 	ProxEach func(dst, v []float64, t float64, steps []float64)
 
 	// Conjugate is f*(y) = sup ⟨y,u⟩ − f(u), for a convex f. The duality gap

@@ -34,8 +34,10 @@ type Mapping struct {
 	Increasing bool
 	// Power is p if the map is u^p for a real u, and 0 otherwise.
 	Power float64
-	// SquaresWhenEqual says that the map has two inputs and, when both are u,
-	// gives |u|² for each element or their sum.
+	// Modulus says that the map is |u|.
+	Modulus bool
+	// SquaresWhenEqual says that the map is Re(conj(u)·v) of its inputs u and v,
+	// for each element or summed. When both are u, that is |u|².
 	SquaresWhenEqual bool
 
 	// Summed, for a map φ of each element, returns the convex function f with

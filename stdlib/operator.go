@@ -25,6 +25,8 @@ type Traits struct {
 	// Source is set if K copies elements: out[i] = in[Source()[i]], or 0 where
 	// that index is negative.
 	Source func() []int32
+	// NonNegative says that no entry of K's matrix is negative.
+	NonNegative bool
 	// Matrix is set if K multiplies a real vector by this real matrix.
 	Matrix *array.Array
 	// Fourier and Cosine list the axes of In along which that transform may make

@@ -27,11 +27,13 @@ func (c *checker) function(part *stdlib.Function) {
 	}
 	if f.ProxEach != nil {
 		f.checkProxEach()
+		f.checkUniform()
 	}
 	if f.Value != nil {
 		points = append(points, f.genericPoints()...)
 		f.checkValue(points)
 		f.checkForm()
+		f.checkOrder(points)
 	}
 	if f.Value != nil && f.Gradient != nil && f.Violation == nil {
 		f.checkGradient(points)

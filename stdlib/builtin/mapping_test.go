@@ -121,11 +121,28 @@ func (m mapping) checkTraits(u []float64, scale float64) {
 		m.jumps(func(z []float64) []float64 { return m.pullback(weights, z) }, u) {
 		m.fail("smooth", "the pullback jumps at %v", u)
 	}
+	if m.Modulus || m.SquaresWhenEqual {
+		m.checkProducts(m.split(u), out)
+	}
 	if m.Power != 0 {
 		for i, x := range u {
 			if want := math.Pow(x, m.Power); m.In[0].Complex || !same(out[i], want) && !near(out[i], want, 1e-14, 0) {
 				m.fail("power", "it takes %v to %v, which is not the power %g", x, out[i], m.Power)
 			}
+		}
+	}
+}
+
+// checkProducts compares out with the moduli, or with the inner products, of in.
+func (m mapping) checkProducts(in [][]float64, out []float64) {
+	width := len(in[0]) / len(out)
+	for i, got := range out {
+		u, v := in[0][i*width:][:width], in[len(in)-1][i*width:][:width]
+		if m.Modulus && !near(got, norm(u), 1e-14, 0) {
+			m.fail("modulus", "it takes %v to %v", u, got)
+		}
+		if m.SquaresWhenEqual && !near(got, dot(u, v), 1e-14, norm(u)*norm(v)) {
+			m.fail("squares", "it takes %v and %v to %v", u, v, got)
 		}
 	}
 }

@@ -103,6 +103,12 @@ func TestWrongFunctionsFail(t *testing.T) {
 		{"lipschitz", "logistic(u)", func(f *fn) { f.Lipschitz = 0.249 }},
 		{"smooth", "l1(u)", func(f *fn) { f.Smooth = true }},
 		{"convex", "huber(u)", func(f *fn) { f.Value = scaled(-1, f.Value) }},
+		{"monotone", "l1_minus_l2(u, beta=1.5)", func(f *fn) { f.Monotone = true }},
+		{"monotone", "hinge(u)", func(f *fn) { f.Monotone = true }},
+		{"monotone", "nonneg", func(f *fn) { f.Monotone = true }},
+		{"monotone", "l1(u)", func(f *fn) { f.Monotone = false }},
+		{"increasing", "l2(u)", func(f *fn) { f.Increasing = true }},
+		{"uniform", "l1(u, weights=[1, 1, 1, 1, 1.1])", func(f *fn) { f.Key = "l1" }},
 		{"form", "l2(u)", func(f *fn) { f.Groups = 5 }},
 		{"form", "sqnorm(u)", func(f *fn) { f.Squares = []float64{0.5} }},
 		{"form", "nonneg", func(f *fn) { f.Box = &stdlib.Box{Lo: []float64{0}, Hi: []float64{100}} }},
@@ -126,6 +132,7 @@ func TestWrongOperatorsFail(t *testing.T) {
 			}
 		}},
 		{"norm", "diff(u)", func(k *op) { k.Norm = func() float64 { return 1.9 } }}, // it is 2·cos(π/10) = 1.902
+		{"traits", "diff(u)", func(k *op) { k.NonNegative = true }},
 		{"traits", "2*u", func(k *op) { k.Diagonal = []float64{1} }},
 		{"traits", "fftshift(u)", func(k *op) { k.Source = func() []int32 { return []int32{2, 3, 4, 0, 1} } }},
 		{"traits", "grad(u, circular=true)", func(k *op) { k.FirstDifference = true }},
@@ -143,6 +150,8 @@ func TestWrongMappingsFail(t *testing.T) {
 		{"increasing", "u^2", func(m *mp) { m.Increasing = true }},
 		{"smooth", "abs(u)", func(m *mp) { m.Smooth = true }},
 		{"power", "abs(u)", func(m *mp) { m.Power = 1 }},
+		{"modulus", "u^2", func(m *mp) { m.Modulus = true }},
+		{"squares", "u ./ (u + 5)", func(m *mp) { m.SquaresWhenEqual = true }},
 		{"summed", "exp(u)", func(m *mp) { m.Summed = m.SummedSquares }},
 		{"level set", "log(u)", func(m *mp) { m.Curvature = stdlib.Convex }},
 	}, (*graph.Node).Mapping, (*checker).mapping)

@@ -80,6 +80,15 @@ func (k operator) checkTraits(u, ku []float64) {
 		}
 		claim("Diagonal", want)
 	}
+	if k.NonNegative {
+		for i := range u {
+			unit, column := make([]float64, len(u)), make([]float64, len(ku))
+			unit[i] = 1
+			if k.Apply(column, unit); slices.Min(column) < 0 {
+				k.fail("traits", "it is NonNegative, but column %d is %v", i, column)
+			}
+		}
+	}
 	if k.Source != nil {
 		claim("Source", picked(u, k.Source(), k.In.Width()))
 	}

@@ -15,9 +15,9 @@ import (
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/proxrules"
 	"github.com/prox/prox/stdlib"
 	"github.com/prox/prox/stdlib/builtin"
-	"github.com/prox/prox/stdlib/elementwise"
 )
 
 // Every example is tried on the small shapes, real and complex. One that fits
@@ -32,7 +32,8 @@ var syntax = []string{
 	"u .* (u + 1)", "u ./ (u + 5)", "2^u", "u^u", "u @ u", "u' @ u", "u'", "u[::2]", "u[0]", "u + u[0]",
 	"randn(shape(u)) .* u", "(1 + 2i) * u", "randn([2, 3]) @ u", "u @ randn([5, 2])",
 	"u^0", "u^1", "u^2", "u^3", "u^4", "u^-1", "u^-2", "u^0.25", "u^0.75", "u^1.5", "u^-0.5",
-	"u^[2, 4, 6]", "u^[1.25, 1.5, 2.5]", "u^[0, 1, 2.5]", "abs(u)^1.5", "abs_power(u, 1.5)", "abs_power(u, [1.2, 2, 3])",
+	"u^[2, 4, 6]", "u^[1.25, 1.5, 2.5]", "u^[0, 1, 2.5]", "abs(u)^1.5", "abs(u)^2", "abs(u)^[1.2, 2, 3]",
+	"max(abs(u))", "u' u", "u' (eye(5) + ones([5, 5])) u",
 }
 
 func TestEntries(t *testing.T) {
@@ -47,11 +48,7 @@ func TestEntries(t *testing.T) {
 }
 
 func TestSyntax(t *testing.T) {
-	absPower := &stdlib.Entry{Signature: "abs_power(u, c)", Build: func(c *stdlib.Call) stdlib.Value {
-		u := c.Expr("u")
-		return c.Map(elementwise.AbsPower(c.Pool(), u.Type(), c.PerElement("c", u.Type().Shape)), u)
-	}}
-	library, seen := builtin.Library().With(absPower), keys{}
+	library, seen := builtin.Library(), keys{}
 	for _, example := range syntax {
 		for _, fault := range checkExample(library, stdlib.KindElementwise, example, seen) {
 			t.Error(fault)
@@ -165,7 +162,7 @@ func buildExample(library stdlib.Library, p *pool.Pool, kind stdlib.Kind, exampl
 			return nil, err
 		}
 		ctx := context.Background()
-		return graph.Build(ctx, file, graph.Config{Library: library, Pool: p, Calculus: calculus{}})
+		return graph.Build(ctx, file, graph.Config{Library: library, Pool: p, Calculus: proxrules.NewCalculus(ctx)})
 	}
 	if kind == stdlib.KindSet {
 		g, err := build("minimize sqnorm(u) s.t. u in " + example)
@@ -177,11 +174,11 @@ func buildExample(library stdlib.Library, p *pool.Pool, kind stdlib.Kind, exampl
 	if g, err := build("minimize " + example); err == nil {
 		return below(nil, g.Objective), nil
 	}
-	g, err := build("minimize sqnorm(" + example + ")")
+	g, err := build("minimize sqnorm(2*(" + example + "))")
 	if err != nil {
 		return nil, err
 	}
-	return below(nil, g.Objective.Inputs()...), nil
+	return below(nil, g.Objective.Inputs()[0].Inputs()...), nil
 }
 
 func below(found []*graph.Node, nodes ...*graph.Node) []*graph.Node {

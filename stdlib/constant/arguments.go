@@ -6,13 +6,12 @@ import (
 
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/stdlib"
-	"github.com/prox/prox/stdlib/operator"
 )
 
 // blank returns zeros of the call's shape.
 func blank(c *stdlib.Call) *array.Array {
 	shape := c.Ints("shape", 1)
-	operator.CheckSize(c, "shape", shape)
+	c.CheckSize("shape", shape)
 	return array.New(array.Real(shape...))
 }
 

@@ -1,20 +1,12 @@
 // Package constant holds the entries that make and measure constant arrays.
 package constant
 
-import (
-	"slices"
+import "github.com/prox/prox/stdlib"
 
-	"github.com/prox/prox/stdlib"
+var (
+	section  = stdlib.Section{Kind: stdlib.KindConstant}
+	register = section.Add
 )
 
-// entries is filled as the package is initialised, and never changed again.
-var entries []*stdlib.Entry
-
 // Entries returns the package's entries.
-func Entries() []*stdlib.Entry { return slices.Clone(entries) }
-
-func register(e stdlib.Entry) *stdlib.Entry { //nolint:unparam // the result lets a declaration call it
-	e.Kind = stdlib.KindConstant
-	entries = append(entries, &e)
-	return &e
-}
+func Entries() []*stdlib.Entry { return section.Entries() }

@@ -28,7 +28,7 @@ var _ = register(stdlib.Entry{
 		if c.Expr("size").Type().Rank() == 0 {
 			shape = slices.Repeat(shape, dims)
 		}
-		operator.CheckSize(c, "size", shape)
+		c.CheckSize("size", shape)
 		kernel := []float64{1}
 		for axis, n := range shape {
 			sigma := float64(n) / 6

@@ -5,7 +5,6 @@ import (
 
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/stdlib"
-	"github.com/prox/prox/stdlib/operator"
 )
 
 var _ = register(stdlib.Entry{
@@ -15,7 +14,7 @@ var _ = register(stdlib.Entry{
 	Examples:  []string{"phantom(16)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
 		n := c.Int("n", 1)
-		operator.CheckSize(c, "n", []int{n, n})
+		c.CheckSize("n", []int{n, n})
 		return c.Literal(phantom(n))
 	},
 })

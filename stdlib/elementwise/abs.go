@@ -18,7 +18,7 @@ var _ = register(stdlib.Entry{
 
 func modulus(p *pool.Pool, t array.Type) *stdlib.Mapping {
 	m := radialMapping(p, "abs", t, func(_ int, a float64) float64 { return a }, func(int, float64) float64 { return 1 })
-	m.Smooth = false
+	m.Smooth, m.Modulus = false, true
 	setRadialTraits(p, m, []float64{1})
 	return m
 }

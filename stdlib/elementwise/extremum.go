@@ -8,6 +8,7 @@ import (
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/function"
 	"github.com/prox/prox/stdlib/operator"
 )
 
@@ -20,6 +21,9 @@ type extremum struct {
 func (e extremum) build(c *stdlib.Call) stdlib.Value {
 	u := c.RealExpr("u")
 	if !c.Given("c") {
+		if v, ok := stdlib.InsideAbs(u); ok && e.sign > 0 {
+			return c.Function(function.LargestModulus(c.Pool(), v.Type()), v)
+		}
 		return e.signed(c, c.Function(largest(c.Pool(), u.Type()), e.signed(c, u)))
 	}
 	v, other := c.RealExpr("c"), "c"

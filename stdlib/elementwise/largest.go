@@ -9,6 +9,7 @@ import (
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/internal/water"
 	"github.com/prox/prox/stdlib/set"
 )
 
@@ -16,9 +17,9 @@ import (
 // the unit simplex.
 func largest(p *pool.Pool, t array.Type) *stdlib.Function {
 	simplex := set.Simplex(p, t, 1)
-	var scratch []float64
+	var level water.Level
 	return &stdlib.Function{
-		Name: "max", Key: "max", In: t, Convex: true, Lipschitz: math.Inf(1),
+		Name: "max", Key: "max", In: t, Convex: true, Increasing: true, Lipschitz: math.Inf(1),
 		Value: slices.Max[[]float64],
 		Gradient: func(dst, u []float64) {
 			vec.Fill(p, dst, 0)
@@ -27,7 +28,8 @@ func largest(p *pool.Pool, t array.Type) *stdlib.Function {
 		// By Moreau's identity the prox is v less its projection onto the
 		// simplex of total step.
 		Prox: func(dst, v []float64, step float64) {
-			vec.Clip(p, dst, v, math.Inf(-1), set.ProjectSimplex(p, dst, v, step))
+			base, depth := level.Threshold(v, step)
+			vec.Clip(p, dst, v, math.Inf(-1), base-depth)
 		},
 		Conjugate: func(y []float64) float64 {
 			if amount, _ := simplex.Violation(y); amount <= stdlib.DomainSlack {
@@ -35,10 +37,7 @@ func largest(p *pool.Pool, t array.Type) *stdlib.Function {
 			}
 			return math.Inf(1)
 		},
-		ProjectDual: func(y []float64) {
-			scratch = append(scratch[:0], y...)
-			simplex.Prox(y, scratch, 1)
-		},
+		ProjectDual: func(y []float64) { level.Simplex(y, y, 1) },
 		LevelSet: func(r float64) (*stdlib.Function, error) {
 			if !(r > math.Inf(-1)) {
 				return nil, fmt.Errorf("the set is empty: no number is at most %g; raise the bound", r)

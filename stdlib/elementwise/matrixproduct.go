@@ -26,8 +26,9 @@ func MatrixProduct(p *pool.Pool, left, right array.Type) *stdlib.Mapping {
 	}
 	return &stdlib.Mapping{
 		Name: "matrix_product", Key: "matrix_product", Smooth: true,
-		In:  []array.Type{left, right},
-		Out: left.WithShape(slices.Concat(left.Shape[:left.Rank()-1], right.Shape[1:])...),
+		SquaresWhenEqual: !left.Complex && left.Rank() == 1 && right.Rank() == 1,
+		In:               []array.Type{left, right},
+		Out:              left.WithShape(slices.Concat(left.Shape[:left.Rank()-1], right.Shape[1:])...),
 		Apply: func(dst []float64, in [][]float64) {
 			multiply(p, matrix(rows, cols, dst), matrix(rows, inner, in[0]), matrix(inner, cols, in[1]), false, false)
 		},

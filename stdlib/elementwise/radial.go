@@ -17,6 +17,12 @@ import (
 // unlike Power after abs, it is known to be convex for c ≥ 1 and smooth for
 // c > 1. exponent has one value, or one per element.
 func AbsPower(p *pool.Pool, t array.Type, exponent []float64) *stdlib.Mapping {
+	if slices.Min(exponent) == slices.Max(exponent) {
+		exponent = exponent[:1]
+	}
+	if slices.Equal(exponent, []float64{2}) {
+		return squaredModulus(p, t)
+	}
 	m := radialMapping(p, "abs_power", t, raised(exponent), raisedSlope(exponent))
 	m.Key, m.Smooth = key(m.Name, exponent), slices.Min(exponent) > 1
 	if slices.Equal(exponent, []float64{1}) || m.Smooth && vec.AllFinite(p, exponent) {

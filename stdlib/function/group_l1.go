@@ -14,7 +14,7 @@ var _ = register(stdlib.Entry{
 	Examples: []string{"group_l1(u, poisson(2*ones(shape(u)), seed=1))", "group_l1(u, 7)"},
 	Infer:    shapeOf("groups"),
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u := c.Expr("u")
+		u := c.Moduli("u")
 		t := u.Type()
 		given, labels, numbers := c.PerElement("groups", t.Shape), make([]int32, t.Size()), map[float64]int32{}
 		for i := range labels {

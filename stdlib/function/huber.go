@@ -17,7 +17,7 @@ var _ = register(stdlib.Entry{
 		"With separable=false there is one term, with a = ‖u‖₂. It is half of CVXPY's huber.",
 	Examples: []string{"huber(u)", "huber(u, delta=0.3)", "huber(u, delta=2, separable=false)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u, delta := c.Expr("u"), c.Positive("delta")
+		u, delta := c.Moduli("u"), c.Positive("delta")
 		if c.Bool("separable") {
 			return c.Function(huber(c.Pool(), u.Type(), delta), u)
 		}

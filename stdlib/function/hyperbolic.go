@@ -24,7 +24,7 @@ var _ = register(stdlib.Entry{
 		return shapeOf("eps", "weights")(c, out)
 	},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u := filled(c, "u", c.Expr("u"))
+		u := filled(c, "u", c.Moduli("u"))
 		if !c.Given("axis") {
 			return c.Function(hyperbolic(c, u.Type(), nil), u)
 		}

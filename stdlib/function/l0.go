@@ -16,7 +16,7 @@ var _ = register(stdlib.Entry{
 		"The constraint l0(u) <= k keeps the k largest; of equal ones, the first.",
 	Examples: []string{"l0(u)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u, p := c.Expr("u"), c.Pool()
+		u, p := c.Moduli("u"), c.Pool()
 		f := nonZeros(p, "l0", u.Type())
 		sizes := nonZeros(p, "l0", array.Real(u.Type().Size()))
 		setLevelSet(sizes, 0, keepLargest)

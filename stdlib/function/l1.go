@@ -8,6 +8,7 @@ import (
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
 	"github.com/prox/prox/stdlib/internal/scalar"
+	"github.com/prox/prox/stdlib/internal/water"
 )
 
 var _ = register(stdlib.Entry{
@@ -18,7 +19,7 @@ var _ = register(stdlib.Entry{
 	Examples: []string{"l1(u)", "l1(u, weights=2.5)", "l1(u, weights=rand(shape(u), seed=1))"},
 	Infer:    shapeOf("weights"),
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u := c.Expr("u")
+		u := c.Moduli("u")
 		return c.Function(Absolutes(c.Pool(), u.Type(), c.Weights("weights", u.Type().Shape)), u)
 	},
 })
@@ -86,8 +87,8 @@ func l1Ball(p *pool.Pool, n int, weights []float64, r float64) (*stdlib.Function
 	if err != nil || set.Prox != nil {
 		return set, err
 	}
-	var level waterLevel
-	set.Prox = func(dst, a []float64, _ float64) { level.project(dst, a, weights, r) }
+	var level water.Level
+	set.Prox = func(dst, a []float64, _ float64) { level.Ball(dst, a, weights, r) }
 	set.Conjugate = func(y []float64) float64 {
 		gauge, slack := 0.0, scalar.Slack(p, y)
 		for i, a := range y {

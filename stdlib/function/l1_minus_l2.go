@@ -17,7 +17,7 @@ var _ = register(stdlib.Entry{
 	Help:      "A sparsity penalty that is not convex and shrinks less than l1. The prox is that of Lou and Yan (2018).",
 	Examples:  []string{"l1_minus_l2(u)", "l1_minus_l2(u, beta=0.4)", "l1_minus_l2(u, beta=1.5)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u := filled(c, "u", c.Expr("u"))
+		u := filled(c, "u", c.Moduli("u"))
 		return c.Function(ofModuli(c.Pool(), u.Type(), normGap(c.Pool(), u.Type().Size(), c.NonNegative("beta"))), u)
 	},
 })
@@ -25,7 +25,7 @@ var _ = register(stdlib.Entry{
 // normGap returns ‖a‖₁ − β‖a‖₂ for n moduli.
 func normGap(p *pool.Pool, n int, beta float64) *stdlib.Function {
 	return &stdlib.Function{
-		Name: "l1_minus_l2", Key: key("l1_minus_l2", beta), In: array.Real(n), Lipschitz: math.Inf(1),
+		Name: "l1_minus_l2", Key: key("l1_minus_l2", beta), In: array.Real(n), Monotone: beta <= 1, Lipschitz: math.Inf(1),
 		Value: func(a []float64) float64 { return vec.Sum(p, a) - beta*vec.Norm(p, a) },
 		Gradient: func(dst, a []float64) {
 			vec.Scale(p, dst, -ratio(beta, vec.Norm(p, a)), a)

@@ -12,7 +12,7 @@ var _ = register(stdlib.Entry{
 	Help:      "The Euclidean norm of all elements; of a matrix, the Frobenius norm.",
 	Examples:  []string{"l2(u)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u := c.Expr("u")
+		u := c.Moduli("u")
 		return c.Function(Euclidean(c.Pool(), u.Type()), u)
 	},
 })

@@ -14,7 +14,7 @@ var _ = register(stdlib.Entry{
 		"It favours groups that vanish as a whole.",
 	Examples: []string{"l21(u)", "l21(u, axis=-1)", "l21(u, axis=1)", "l21(u, axis=[0, 1])", "l21(u, axis=[0, 2])"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u := c.Expr("u")
+		u := c.Moduli("u")
 		return c.Function(mixedNorm(c.Pool(), u.Type(), c.Axes("axis", u.Type())), u)
 	},
 })

@@ -47,7 +47,7 @@ func levelSet(f *stdlib.Function, least, r float64) (*stdlib.Function, error) {
 	if !(r >= least) || math.IsInf(r, -1) {
 		return nil, fmt.Errorf("the set is empty: the function is never below %g, but its bound is %g; raise the bound", least, r)
 	}
-	set := &stdlib.Function{In: f.In, Convex: f.Convex, Lipschitz: math.Inf(1)}
+	set := &stdlib.Function{In: f.In, Convex: f.Convex, Monotone: f.Monotone, Increasing: f.Increasing, Lipschitz: math.Inf(1)}
 	set.Name, set.Key = levelSetName(f, r)
 	set.Gradient = func(dst, _ []float64) { clear(dst) }
 	set.Violation = func(u []float64) (float64, float64) { return max(0, f.Value(u)-r), math.Abs(r) }

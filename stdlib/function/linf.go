@@ -10,6 +10,7 @@ import (
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
 	"github.com/prox/prox/stdlib/internal/scalar"
+	"github.com/prox/prox/stdlib/internal/water"
 )
 
 var _ = register(stdlib.Entry{
@@ -18,18 +19,23 @@ var _ = register(stdlib.Entry{
 	Help:      "The largest modulus of any element: the cost of a Chebyshev fit.",
 	Examples:  []string{"linf(u)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u, p := filled(c, "u", c.Expr("u")), c.Pool()
-		f := ofModuli(p, u.Type(), largest(p, u.Type().Size()))
-		setLevelSet(f, 0, func(set *stdlib.Function, r float64) { cube(p, set, r) })
-		return c.Function(f, u)
+		u := filled(c, "u", c.Moduli("u"))
+		return c.Function(LargestModulus(c.Pool(), u.Type()), u)
 	},
 })
 
+// LargestModulus returns max |u|.
+func LargestModulus(p *pool.Pool, t array.Type) *stdlib.Function {
+	f := ofModuli(p, t, largest(p, t.Size()))
+	setLevelSet(f, 0, func(set *stdlib.Function, r float64) { cube(p, set, r) })
+	return f
+}
+
 // largest returns the largest of n moduli.
 func largest(p *pool.Pool, n int) *stdlib.Function {
-	var level waterLevel
+	var level water.Level
 	f := convex("linf", array.Real(n))
-	f.Key = key(f.Name)
+	f.Key, f.Monotone = key(f.Name), true
 	f.Value = func(a []float64) float64 { return vec.MaxAbs(p, a) }
 	f.Gradient = func(dst, a []float64) {
 		clear(dst)
@@ -38,10 +44,10 @@ func largest(p *pool.Pool, n int) *stdlib.Function {
 		}
 	}
 	f.Prox = func(dst, a []float64, t float64) {
-		base, depth := level.find(a, one, t)
+		base, depth := level.Threshold(a, t)
 		vec.Clip(p, dst, a, 0, max(base-depth, 0))
 	}
-	f.ProjectDual = func(a []float64) { level.project(a, a, one, 1) }
+	f.ProjectDual = func(a []float64) { level.Ball(a, a, one, 1) }
 	setDualNorm(f, func(a []float64) float64 { return vec.Sum(p, a) })
 	return f
 }

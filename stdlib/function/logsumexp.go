@@ -11,6 +11,7 @@ import (
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
 	"github.com/prox/prox/stdlib/internal/scalar"
+	"github.com/prox/prox/stdlib/internal/water"
 )
 
 var _ = register(stdlib.Entry{
@@ -26,7 +27,7 @@ var _ = register(stdlib.Entry{
 
 func logSumExp(p *pool.Pool, t array.Type) *stdlib.Function {
 	f := convex("logsumexp", t)
-	f.Key, f.Smooth, f.Lipschitz = key(f.Name), true, 0.5
+	f.Key, f.Smooth, f.Increasing, f.Lipschitz = key(f.Name), true, true, 0.5
 	var terms scratch
 	f.Value = func(u []float64) float64 {
 		top, rest := exponentials(p, terms.sized(len(u)), u)
@@ -52,13 +53,8 @@ func logSumExp(p *pool.Pool, t array.Type) *stdlib.Function {
 		}
 		return negentropy.Value(y)
 	}
-	var level waterLevel
-	f.ProjectDual = func(y []float64) {
-		base, depth := level.find(y, one, 1)
-		for i, x := range y {
-			y[i] = max(x-base+depth, 0)
-		}
-	}
+	var level water.Level
+	f.ProjectDual = func(y []float64) { level.Simplex(y, y, 1) }
 	setLevelSet(f, math.Inf(-1), func(set *stdlib.Function, r float64) {
 		set.Prox = projectBySearch(p, f, r)
 		set.ProjectDual = func(y []float64) { vec.Clip(p, y, y, 0, math.Inf(1)) }

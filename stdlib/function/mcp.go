@@ -14,7 +14,7 @@ var _ = register(stdlib.Entry{
 		"so that large elements are not shrunk. It is not convex.",
 	Examples: []string{"mcp(u, 0.5)", "mcp(u, lambda=1, gamma=1.5)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u, λ, γ := c.Expr("u"), c.NonNegative("lambda"), c.Positive("gamma")
+		u, λ, γ := c.Moduli("u"), c.NonNegative("lambda"), c.Positive("gamma")
 		f := scalar.Sum(c.Pool(), "mcp", u.Type(), nil, scalar.Formula{
 			Radial: true,
 			Value: func(_ int, a float64) float64 {

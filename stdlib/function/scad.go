@@ -12,7 +12,7 @@ var _ = register(stdlib.Entry{
 		"a*lambda, so that large elements are not shrunk. a is above 1. It is not convex.",
 	Examples: []string{"scad(u, 0.5)", "scad(u, lambda=1, a=2.2)"},
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u, s := c.Expr("u"), scad{λ: c.NonNegative("lambda"), a: c.Positive("a")}
+		u, s := c.Moduli("u"), scad{λ: c.NonNegative("lambda"), a: c.Positive("a")}
 		if s.a <= 1 {
 			c.Fail("a", "a must be above 1, but is %g; the usual value is 3.7", s.a)
 		}

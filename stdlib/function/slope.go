@@ -16,7 +16,7 @@ var _ = register(stdlib.Entry{
 	Examples: []string{"slope(u, rand(shape(u), seed=1))", "slope(u, poisson(ones(shape(u)), seed=1))", "slope(u, 2)"},
 	Infer:    shapeOf("weights"),
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u, p := c.Expr("u"), c.Pool()
+		u, p := c.Moduli("u"), c.Pool()
 		weights := slices.Clone(c.Weights("weights", c.RealArray("weights").Shape))
 		if n := u.Type().Size(); len(weights) != 1 && len(weights) != n {
 			c.Fail("weights", "there are %d weights for the %d elements of u; give one for each", len(weights), n)
@@ -29,6 +29,7 @@ var _ = register(stdlib.Entry{
 		}
 		s := &sortedNorm{weights: weights}
 		f := convex("slope", array.Real(len(weights)))
+		f.Monotone = true
 		f.Value, f.Gradient, f.Prox, f.ProjectDual = s.value, s.gradient, s.prox, s.projectDual
 		setDualNorm(f, s.dualNorm)
 		return c.Function(ofModuli(p, u.Type(), f), u)

@@ -24,6 +24,10 @@ func spectral(p *pool.Pool, t array.Type, s spectrum, outer *stdlib.Function) *s
 		Name: outer.Name, Key: outer.Key, In: t,
 		Convex: outer.Convex, Smooth: outer.Smooth, Lipschitz: outer.Lipschitz,
 	}
+	switch s.(type) {
+	case *groups, *wholeNorm:
+		f.Monotone = outer.Monotone
+	}
 	ofSizes := func(method func([]float64) float64) func([]float64) float64 {
 		if method == nil {
 			return nil

@@ -18,7 +18,7 @@ var _ = register(stdlib.Entry{
 	Examples: []string{"sqnorm(u)", "sqnorm(u, weights=2.5)", "sqnorm(u, weights=rand(shape(u), seed=1))"},
 	Infer:    shapeOf("weights"),
 	Build: func(c *stdlib.Call) stdlib.Value {
-		u := c.Expr("u")
+		u := c.Moduli("u")
 		return c.Function(Squares(c.Pool(), u.Type(), c.Weights("weights", u.Type().Shape)), u)
 	},
 })

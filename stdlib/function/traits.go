@@ -26,9 +26,10 @@ func convex(name string, t array.Type) *stdlib.Function {
 	return &stdlib.Function{Name: name, In: t, Convex: true, Lipschitz: math.Inf(1)}
 }
 
-// derived starts a function that is made from inner, and is convex if that is.
+// derived starts a function that is made from inner, and is convex or monotone if
+// that is.
 func derived(name string, inner *stdlib.Function, options ...any) *stdlib.Function {
-	f := &stdlib.Function{Name: name, In: inner.In, Convex: inner.Convex, Lipschitz: math.Inf(1)}
+	f := &stdlib.Function{Name: name, In: inner.In, Convex: inner.Convex, Monotone: inner.Monotone, Lipschitz: math.Inf(1)}
 	if inner.Key != "" {
 		f.Key = key(name, inner.Key, options)
 	}

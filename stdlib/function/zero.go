@@ -24,7 +24,7 @@ var _ = register(stdlib.Entry{
 // nothing returns the zero function, whose conjugate is the indicator of {0}.
 func nothing(t array.Type) *stdlib.Function {
 	return &stdlib.Function{
-		Name: "zero", Key: key("zero"), In: t, Convex: true, Smooth: true,
+		Name: "zero", Key: key("zero"), In: t, Convex: true, Smooth: true, Monotone: true,
 		Value:       func([]float64) float64 { return 0 },
 		Gradient:    func(dst, _ []float64) { clear(dst) },
 		Prox:        func(dst, v []float64, _ float64) { copy(dst, v) },

@@ -1,24 +1,12 @@
 package operator
 
 import (
-	"math"
 	"slices"
 
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/stdlib"
 )
-
-// CheckSize fails the call if an array of the given shape is too large to index.
-func CheckSize(c *stdlib.Call, param string, shape []int) {
-	size := 1.0
-	for _, n := range shape {
-		size *= float64(n)
-	}
-	if size > math.MaxInt32 {
-		c.Fail(param, "a %s would have %.3g elements; an array must have fewer than 2^31", array.Real(shape...), size)
-	}
-}
 
 // unary returns the Build of an entry that has no options.
 func unary(build func(*pool.Pool, array.Type) *stdlib.Operator) func(*stdlib.Call) stdlib.Value {

@@ -45,7 +45,7 @@ func buildConv(c *stdlib.Call) stdlib.Value {
 		u = complexified(c, u)
 	}
 	cv := convolution{p, k.Type().Shape, u.Type(), edge}
-	CheckSize(c, "u", cv.grid())
+	c.CheckSize("u", cv.grid())
 	if k.Constant() != nil {
 		return c.Linear(cv.withKernel(c.Array("k").Data, k.Type().Complex), u)
 	}

@@ -16,8 +16,9 @@ var _ = register(stdlib.Entry{
 	Formula:   "Re⟨c, u⟩ = Re Σ conj(c)·u",
 	Help: "The arguments have one shape, or one is a constant number that stands for every element. " +
 		"Either may depend on the unknowns; if both do, the result is not convex.",
-	Examples: []string{"dot(2, u)", "dot(u, linspace(1, 2, 5))", "dot(randn(shape(u)), u)", "dot(u, u)"},
-	Build:    buildDot,
+	Examples:   []string{"dot(2, u)", "dot(u, linspace(1, 2, 5))", "dot(randn(shape(u)), u)", "dot(u, u)"},
+	ScalarWith: 2,
+	Build:      buildDot,
 	Infer: func(c *stdlib.Call, _ []int) []int {
 		for _, param := range []string{"c", "u"} {
 			if other, ok := c.Value(param).(stdlib.Expr); ok && other.Type().Size() > 1 {

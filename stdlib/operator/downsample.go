@@ -31,7 +31,7 @@ var _ = register(stdlib.Entry{
 		for axis, n := range out {
 			shape[axis] *= n
 		}
-		CheckSize(c, "n", shape)
+		c.CheckSize("n", shape)
 		return shape
 	},
 })

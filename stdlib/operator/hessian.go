@@ -18,7 +18,7 @@ var _ = register(stdlib.Entry{
 	Build: func(c *stdlib.Call) stdlib.Value {
 		u := withAxes(c, "u")
 		op := hessian(c.Pool(), u.Type(), c.Axes("axes", u.Type()), c.Bool("circular"))
-		CheckSize(c, "u", op.Out.Shape)
+		c.CheckSize("u", op.Out.Shape)
 		return c.Linear(op, u)
 	},
 	Infer: func(_ *stdlib.Call, out []int) []int {

@@ -7,6 +7,7 @@ var _ = register(stdlib.Entry{
 	Formula:   "Im u",
 	Help:      "The imaginary part of each element, as a real number: 0 if u is real.",
 	Examples:  []string{"imag(u)"},
+	TakesPart: true,
 	Build:     unary(ImagPart),
 	Infer:     stdlib.SameShape,
 })

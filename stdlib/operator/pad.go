@@ -18,7 +18,7 @@ var _ = register(stdlib.Entry{
 		u, edge := withAxes(c, "u"), boundaryOf(c)
 		in := u.Type()
 		before, shape := padded(c, in.Shape, 1)
-		CheckSize(c, "width", shape)
+		c.CheckSize("width", shape)
 		op := remap(c.Pool(), in, shape, func(axis, i int) int { return edge.index(i-before[axis], in.Shape[axis]) })
 		return c.Linear(named(op, "pad", before, shape, edge), u)
 	},

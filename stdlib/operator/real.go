@@ -7,6 +7,7 @@ var _ = register(stdlib.Entry{
 	Formula:   "Re u",
 	Help:      "The real part of each element.",
 	Examples:  []string{"real(u)"},
+	TakesPart: true,
 	Build:     unary(RealPart),
 	Infer:     stdlib.SameShape,
 })

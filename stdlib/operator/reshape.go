@@ -24,7 +24,7 @@ var _ = register(stdlib.Entry{
 		if slices.Contains(shape, -1) || slices.Contains(shape, 0) {
 			c.Fail("shape", "the sizes in shape must be at least 1, but for one that may be -1")
 		}
-		CheckSize(c, "shape", shape)
+		c.CheckSize("shape", shape)
 		room := array.Real(shape...).Size()
 		switch {
 		case open < 0 && room != size:

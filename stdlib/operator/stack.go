@@ -32,7 +32,7 @@ func buildStack(c *stdlib.Call) stdlib.Value {
 	each := layers[0].Type().Shape
 	axis := c.Axis("axis", array.Real(append([]int{len(layers)}, each...)...))
 	shape := slices.Insert(slices.Clone(each), axis, len(layers))
-	CheckSize(c, "u", shape)
+	c.CheckSize("u", shape)
 	steps := slices.Insert(strides(each), axis, 0)
 	isComplex := slices.ContainsFunc(layers, func(u stdlib.Expr) bool { return u.Type().Complex })
 	terms := make([]stdlib.Expr, len(layers))

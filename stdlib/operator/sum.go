@@ -11,19 +11,20 @@ import (
 )
 
 var _ = register(stdlib.Entry{
-	Signature: "sum(u, axis=all)",
-	Formula:   "Σ u",
-	Help:      "Adds along one axis or a list of them, which are dropped from the shape.",
-	Examples:  []string{"sum(u)", "sum(u, axis=0)", "sum(u, axis=-1)", "sum(u, axis=[0, 2])"},
-	Build:     func(c *stdlib.Call) stdlib.Value { return summed(c) },
+	Signature:  "sum(u, axis=all)",
+	Formula:    "Σ u",
+	Help:       "Adds along one axis or a list of them, which are dropped from the shape.",
+	Examples:   []string{"sum(u)", "sum(u, axis=0)", "sum(u, axis=-1)", "sum(u, axis=[0, 2])"},
+	ScalarWith: 1,
+	Build:      func(c *stdlib.Call) stdlib.Value { return c.Linear(summation(c), c.Expr("u")) },
 })
 
-// summed adds up a call's u along its axis.
-func summed(c *stdlib.Call) stdlib.Expr {
-	u := c.Expr("u")
-	in, axes := u.Type(), c.Axes("axis", u.Type())
+// summation returns the operator that adds up a call's u along its axis.
+func summation(c *stdlib.Call) *stdlib.Operator {
+	in := c.Expr("u").Type()
+	axes := c.Axes("axis", in)
 	if len(axes) == in.Rank() {
-		return c.Linear(Total(c.Pool(), in), u)
+		return Total(c.Pool(), in)
 	}
 	var steps []*stdlib.Operator
 	for dropped, axis := range axes {
@@ -31,8 +32,8 @@ func summed(c *stdlib.Call) stdlib.Expr {
 		in = steps[dropped].Out
 	}
 	op := named(chain(steps...), "sum", axes)
-	op.Fourier, op.Cosine = axes, axes
-	return c.Linear(op, u)
+	op.Fourier, op.Cosine, op.NonNegative = axes, axes, true
+	return op
 }
 
 func sumAlong(p *pool.Pool, in array.Type, axis int) *stdlib.Operator {
@@ -68,7 +69,7 @@ func Total(p *pool.Pool, in array.Type) *stdlib.Operator {
 		op.Apply = func(dst, src []float64) { dst[0], dst[1] = sumPart(p, src, 0), sumPart(p, src, 1) }
 		op.Adjoint = func(dst, src []float64) { fillPairs(dst, src[0], src[1]) }
 	}
-	if in.Rank() > 0 {
+	if op.NonNegative = true; in.Rank() > 0 {
 		op.Fourier, op.Cosine = allAxes(in.Rank()), allAxes(in.Rank())
 	}
 	return named(op, "sum")

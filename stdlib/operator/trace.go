@@ -3,10 +3,11 @@ package operator
 import "github.com/prox/prox/stdlib"
 
 var _ = register(stdlib.Entry{
-	Signature: "trace(U)",
-	Formula:   "Σ Uᵢᵢ",
-	Help:      "The sum of the diagonal of a square matrix, which is complex if U is.",
-	Examples:  []string{"trace(u)"},
+	Signature:  "trace(U)",
+	Formula:    "Σ Uᵢᵢ",
+	Help:       "The sum of the diagonal of a square matrix, which is complex if U is.",
+	Examples:   []string{"trace(u)"},
+	ScalarWith: 1,
 	Build: func(c *stdlib.Call) stdlib.Value {
 		u := c.Expr("U")
 		in := u.Type()

@@ -25,7 +25,7 @@ func ball(p *pool.Pool, t array.Type, r float64) *stdlib.Function {
 		return origin(p, "ball", t)
 	}
 	f := &stdlib.Function{
-		Name: "ball", Key: fmt.Sprintf("ball(%v)", r), In: t, Convex: true,
+		Name: "ball", Key: fmt.Sprintf("ball(%v)", r), In: t, Convex: true, Monotone: true,
 		Conjugate: func(y []float64) float64 { return r * vec.Norm(p, y) },
 	}
 	return indicator(f,

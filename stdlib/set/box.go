@@ -36,7 +36,7 @@ var _ = register(stdlib.Entry{
 func Box(p *pool.Pool, t array.Type, lo, hi []float64) *stdlib.Function {
 	b := &box{pool: p, lo: lo, hi: hi}
 	f := &stdlib.Function{
-		Name: "box", In: t, Convex: true,
+		Name: "box", In: t, Convex: true, Monotone: isRound(t, lo, hi),
 		Conjugate: b.support,
 		Form:      stdlib.Form{Box: &stdlib.Box{Lo: lo, Hi: hi}},
 	}
@@ -49,6 +49,18 @@ func Box(p *pool.Pool, t array.Type, lo, hi []float64) *stdlib.Function {
 		f.ProjectDual = b.projectDual
 	}
 	return perElement(indicator(f, b.project, b.violation))
+}
+
+// isRound reports whether a box bounds only the moduli: it is symmetric and, for
+// a complex element, a point or the plane.
+func isRound(t array.Type, lo, hi []float64) bool {
+	for i := range max(len(lo), len(hi)) {
+		r := stdlib.At(hi, i)
+		if stdlib.At(lo, i) != -r || t.Complex && (r != stdlib.At(hi, i^1) || r != 0 && !math.IsInf(r, 1)) {
+			return false
+		}
+	}
+	return true
 }
 
 func spread(values []float64, n int) []float64 {

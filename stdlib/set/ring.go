@@ -58,7 +58,7 @@ func ring(p *pool.Pool, t array.Type, inner, outer []float64) *stdlib.Function {
 	}
 	r := &rings{pool: p, in: t, inner: inner, outer: outer}
 	moduli := Box(p, array.Real(t.Shape...), inner, outer)
-	f := &stdlib.Function{In: t, Convex: convex}
+	f := &stdlib.Function{In: t, Convex: convex, Monotone: convex}
 	if len(inner) == 1 && len(outer) == 1 {
 		f.Key = fmt.Sprintf("ring(%v,%v)", inner[0], outer[0])
 	}

@@ -152,10 +152,10 @@ func TestSimplexAgreesWithSorting(t *testing.T) {
 			want = max(want, (sum-total)/float64(k))
 		}
 		got := make([]float64, len(v))
-		level := ProjectSimplex(nil, got, v, total)
+		Simplex(nil, array.Real(len(v)), total).Prox(got, v, 1)
 		for i := range v {
-			if math.Abs(got[i]-max(v[i]-want, 0))+math.Abs(level-want) > 1e-13*(1+total) {
-				t.Fatalf("total %v, v = %v: got %v at level %v, want level %v", total, v, got, level, want)
+			if math.Abs(got[i]-max(v[i]-want, 0)) > 1e-13*(1+total) {
+				t.Fatalf("total %v, v = %v: got %v, want the level %v", total, v, got, want)
 			}
 		}
 	}
@@ -170,7 +170,7 @@ func TestLongSimplexKeepsItsTotal(t *testing.T) {
 	}
 	v[0] = 0.9
 	got := make([]float64, len(v))
-	ProjectSimplex(p, got, v, 1)
+	Simplex(p, array.Real(len(v)), 1).Prox(got, v, 1)
 	if sum := floats.SumCompensated(got); math.Abs(sum-1) > 1e-13 {
 		t.Errorf("the sum misses 1 by %g", sum-1)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/internal/water"
 )
 
 var _ = register(stdlib.Entry{
@@ -36,50 +37,10 @@ func Simplex(p *pool.Pool, t array.Type, total float64) *stdlib.Function {
 		Name: "simplex", Key: fmt.Sprintf("simplex(%v)", total), In: t, Convex: true,
 		Conjugate: func(y []float64) float64 { return total * slices.Max(y) },
 	}
+	var level water.Level
 	return indicator(f,
-		func(dst, v []float64) { ProjectSimplex(p, dst, v, total) },
+		func(dst, v []float64) { level.Simplex(dst, v, total) },
 		func(u []float64) (amount, size float64) {
 			return max(math.Abs(vec.Sum(p, u)-total), -slices.Min(u)), total
 		})
-}
-
-// ProjectSimplex stores max(v − level, 0), at the level for which that sums to
-// total > 0, and returns the level. dst must not overlap v.
-//
-// The method is Michelot's (1986). Heights are measured from the largest
-// element, so that a total far below v is not lost to rounding.
-func ProjectSimplex(p *pool.Pool, dst, v []float64, total float64) (level float64) {
-	top := slices.Max(v)
-	above, level := dst[:0], -total
-	for _, x := range v {
-		if x-top > level {
-			above = append(above, x-top)
-		}
-	}
-	for count := 0; len(above) > 0 && len(above) != count; {
-		count = len(above)
-		level = (vec.Sum(p, above) - total) / float64(count)
-		above = slices.DeleteFunc(above, func(x float64) bool { return x < level })
-	}
-
-	// The level's rounding error is repeated in every element above it.
-	excess := -total
-	for _, x := range above {
-		excess += x - level
-	}
-	pass := simplexPass{dst, v, top, level, excess / float64(max(1, len(above)))}
-	pool.For(p, len(v), pool.Grain, pass, func(o simplexPass, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			o.dst[i] = 0
-			if height := o.v[i] - o.top - o.level; !(height <= 0) {
-				o.dst[i] = max(height-o.correction, 0)
-			}
-		}
-	})
-	return top + level
-}
-
-type simplexPass struct {
-	dst, v                 []float64
-	top, level, correction float64
 }

@@ -15,7 +15,7 @@ const Grain = pool.Grain / 4
 // Formula is a function φ of one number. Each part is given the index of the
 // element, is called from several goroutines, and but for Value may be nil.
 type Formula struct {
-	// Radial says that φ is a function of |u| that is least at 0. Its parts are
+	// Radial says that φ is a function of |u| that never falls. Its parts are
 	// given the modulus, so it serves complex elements, whose phase is kept.
 	Radial bool
 	// NonNegative says that the domain lies in u ≥ 0. Value is given 0 for a u
@@ -50,7 +50,8 @@ type pass struct {
 
 // Sum returns Σ w·φ(u) on arrays of type t, which are real unless φ is radial.
 // w ≥ 0 has one value, or one per element; nil means 1. An element of weight 0
-// is free. Sum sets each method that φ allows; the caller sets the traits.
+// is free. Sum sets each method that φ allows; the caller sets the traits
+// other than Monotone.
 func Sum(p *pool.Pool, name string, t array.Type, weights []float64, φ Formula) *stdlib.Function {
 	if weights == nil {
 		weights = []float64{1}
@@ -59,7 +60,7 @@ func Sum(p *pool.Pool, name string, t array.Type, weights []float64, φ Formula)
 		φ.DualLo = -φ.DualHi
 	}
 	s, n := &terms{Formula: φ, weights: weights, complex: t.Complex}, t.Size()
-	f := &stdlib.Function{Name: name, In: t, Lipschitz: math.Inf(1)}
+	f := &stdlib.Function{Name: name, In: t, Monotone: φ.Radial, Lipschitz: math.Inf(1)}
 	f.Value = func(u []float64) float64 {
 		o := pass{terms: s, src: u}
 		if s.NonNegative {
