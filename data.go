@@ -88,6 +88,9 @@ func toArray(value any) (*array.Array, error) {
 		return fromMatrix(v)
 	case mat.CMatrix:
 		rows, cols := v.Dims()
+		if rows == 0 || cols == 0 {
+			return nil, errors.New("the matrix is empty")
+		}
 		dense := mat.NewCDense(rows, cols, nil)
 		dense.Copy(v)
 		return Array{Shape: []int{rows, cols}, Complex: dense.RawCMatrix().Data}.internal()
@@ -116,7 +119,7 @@ func (s Sparse) internal() (*array.Array, error) {
 		return nil, fmt.Errorf("a sparse matrix can't be %d×%d", s.Rows, s.Cols)
 	}
 	if len(s.Row) != len(s.Values) || len(s.Col) != len(s.Values) {
-		return nil, fmt.Errorf("Row, Col and Values have %d, %d and %d elements; give one of each per entry", len(s.Row), len(s.Col), len(s.Values))
+		return nil, fmt.Errorf("its Row, Col and Values have %d, %d and %d elements; give one of each per entry", len(s.Row), len(s.Col), len(s.Values))
 	}
 	entries := make([]array.Entry, len(s.Values))
 	for k, v := range s.Values {
@@ -164,59 +167,100 @@ func fromTensor(t tensor.Tensor) (*array.Array, error) {
 	if !ok {
 		return nil, fmt.Errorf("a %T is not a dense tensor; give a sparse matrix as a prox.Sparse", t)
 	}
+	if dense.IsMasked() && slices.Contains(dense.Mask(), true) {
+		return nil, errors.New("the tensor has masked elements; fill them, and give the mask as data of its own")
+	}
 	flat, err := toArray(dense.Data())
 	if err != nil {
 		return nil, err
 	}
-	a := &array.Array{Type: flat.WithShape(slices.Clone(dense.Shape())...), Data: flat.Data}
-	if !dense.RequiresIterator() && !dense.DataOrder().IsColMajor() && a.Len() == len(a.Data) {
+	// The strides decide, as a view of a transpose may be flagged contiguous. A
+	// row or a column may have just one.
+	shape, strides := slices.Clone(dense.Shape()), dense.Strides()
+	contiguous, size := true, 1
+	for axis, n := range slices.Backward(shape) {
+		contiguous = contiguous && (n == 1 || strides[min(axis, len(strides)-1)] == size)
+		size *= n
+	}
+	a := &array.Array{Type: flat.WithShape(shape...)}
+	if contiguous {
+		a.Data = flat.Data[:a.Len()]
 		return a, nil
 	}
 	a.Data = make([]float64, 0, a.Len())
-	for at := dense.Iterator(); !at.Done(); {
-		i, err := at.Next()
-		if err != nil {
-			return nil, err
+	for k := range size {
+		at := 0
+		for axis, n := range slices.Backward(shape) {
+			at, k = at+k%n*strides[min(axis, len(strides)-1)], k/n
 		}
-		a.Data = append(a.Data, flat.Data[i*a.Width():(i+1)*a.Width()]...)
+		a.Data = append(a.Data, flat.Data[at*a.Width():][:a.Width()]...)
 	}
 	return a, nil
 }
+
+// maxRank bounds the nesting of slices, which may hold themselves.
+const maxRank = 32
 
 // fromNested reads a number, or slices of numbers nested to any depth.
 func fromNested(v reflect.Value) (*array.Array, error) {
 	a := new(array.Array)
 	var read func(v reflect.Value, depth int) error
 	read = func(v reflect.Value, depth int) error {
+		if v.Kind() == reflect.Interface {
+			v = v.Elem()
+		}
+		nested := v.Kind() == reflect.Slice || v.Kind() == reflect.Array
+		if nested && depth == len(a.Shape) && a.Data == nil {
+			a.Shape = append(a.Shape, v.Len())
+		}
 		switch {
-		case v.Kind() == reflect.Slice || v.Kind() == reflect.Array:
-			if depth == len(a.Shape) {
-				a.Shape = append(a.Shape, v.Len())
+		case depth > maxRank:
+			return fmt.Errorf("the slices are nested more than %d deep", maxRank)
+		case nested == (depth == len(a.Shape)):
+			return errors.New("there are both numbers and slices at one depth")
+		case !nested:
+			return appendNumber(a, v)
+		case v.Len() == 0 || v.Len() != a.Shape[depth]:
+			return fmt.Errorf("a slice has %d elements; all at one depth need the same number, and at least one", v.Len())
+		}
+		for i := range v.Len() {
+			if err := read(v.Index(i), depth+1); err != nil {
+				return err
 			}
-			if v.Len() == 0 || v.Len() != a.Shape[depth] {
-				return fmt.Errorf("a slice has %d elements; all at one depth need the same number, and at least one", v.Len())
-			}
-			for i := range v.Len() {
-				if err := read(v.Index(i), depth+1); err != nil {
-					return err
-				}
-			}
-		case v.CanFloat():
-			a.Data = append(a.Data, v.Float())
-		case v.CanInt():
-			a.Data = append(a.Data, float64(v.Int()))
-		case v.CanUint():
-			a.Data = append(a.Data, float64(v.Uint()))
-		case v.CanComplex():
-			a.Data, a.Complex = append(a.Data, real(v.Complex()), imag(v.Complex())), true
-		case v.Kind() == reflect.Bool && v.Bool():
-			a.Data = append(a.Data, 1)
-		case v.Kind() == reflect.Bool:
-			a.Data = append(a.Data, 0)
-		default:
-			return fmt.Errorf("a %s can't be data; give numbers, slices of them, a gonum matrix, a tensor or a prox.Array", v.Type())
 		}
 		return nil
 	}
 	return a, read(v, 0)
+}
+
+// appendNumber adds an element to a's data, which it makes complex if it must.
+func appendNumber(a *array.Array, v reflect.Value) error {
+	var z complex128
+	switch {
+	case !v.IsValid():
+		return errors.New("an element is nil")
+	case v.CanFloat():
+		z = complex(v.Float(), 0)
+	case v.CanInt():
+		z = complex(float64(v.Int()), 0)
+	case v.CanUint():
+		z = complex(float64(v.Uint()), 0)
+	case v.CanComplex():
+		z = v.Complex()
+	case v.Kind() != reflect.Bool:
+		return fmt.Errorf("a %s can't be data; give numbers, slices of them, a gonum matrix, a tensor or a prox.Array", v.Type())
+	case v.Bool():
+		z = 1
+	}
+	if v.CanComplex() && !a.Complex {
+		reals := a.Data
+		a.Data, a.Complex = make([]float64, 2*len(reals)), true
+		for i, x := range reals {
+			a.Data[2*i] = x
+		}
+	}
+	if a.Data = append(a.Data, real(z)); a.Complex {
+		a.Data = append(a.Data, imag(z))
+	}
+	return nil
 }
