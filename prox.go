@@ -63,17 +63,23 @@ type Compiler struct {
 	// Dir lets a program read any file of the system, with relative paths starting
 	// at Dir. It is for trusted text, and is ignored if Files is set.
 	Dir string
+	// Definitions are the caller's own words. Each hides a built-in of its name.
+	Definitions []Definition
 }
 
 // Compile parses source. name is what error messages call it.
 func (c Compiler) Compile(name, source string) (_ *Program, err error) {
 	defer guard(&err)
 	started := time.Now()
+	library, err := libraryWith(c.Definitions)
+	if err != nil {
+		return nil, err
+	}
 	file, err := dsl.Parse(name, source)
 	if err != nil {
 		return nil, err
 	}
-	return &Program{file: file, library: builtinLibrary(), load: c.loader(), parsing: time.Since(started)}, nil
+	return &Program{file: file, library: library, load: c.loader(), parsing: time.Since(started)}, nil
 }
 
 // CompileFile compiles the file at name, in Files if that is set. Paths in the
