@@ -1,0 +1,223 @@
+package solvers
+
+import (
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/vec"
+)
+
+var _ = register(Method{
+	Name:      "cd",
+	Summary:   "coordinate descent on working sets, for a loss of a matrix and a separable penalty",
+	Form:      Coordinatewise,
+	NonConvex: true,
+	Literal:   true,
+	start:     startCD,
+})
+
+// cd solves a sequence of small problems, on the support and the unknowns that are
+// nearest to joining it (Massias, Gramfort and Salmon 2018; Bertrand et al. 2022).
+// Each takes proximal Newton steps (Lee, Sun and Saunders 2014). A concave penalty
+// is replaced by its tangent (Zou and Li 2008).
+//
+// Errors are measured as energies, slope²/curvature, which have the units of the
+// objective whatever the scale of a column.
+type cd struct {
+	*env
+	Regression
+	store *columnStore
+	model *model
+	loss  *lossModel
+
+	x, slope []float64 // the slope is that of all smooth terms
+	working  []int
+	// scores holds by how much each unknown that is pinned at zero violates its
+	// optimality condition: negative if it has room. The others have +Inf.
+	scores, sample     []float64
+	support, violators int
+	violation          float64 // the energy of all violations
+	progress           progress
+	it                 Iterate
+}
+
+func startCD(e *env) (stepper, error) {
+	s := &cd{env: e, Regression: *e.Regression, x: e.vector(), slope: e.vector(), scores: e.vector()}
+	if s.Reweigh != nil {
+		s.Absolute = e.vector()
+	}
+	if e.Prox != nil {
+		s.it.ProxDual = e.vector()
+	}
+	s.store, s.loss = newColumnStore(e.pool, s.Blocks, e.Size), newLossModel(e.pool, &s.Regression)
+	s.model = newModel(e, s.loss)
+	s.Box.Prox(s.x, e.x0, 1)
+	if vec.MaxAbs(e.pool, s.x) > 0 {
+		s.K.Apply(s.loss.u, s.x)
+	}
+	return s, s.survey()
+}
+
+func (s *cd) step() error {
+	if s.violation <= s.noise() || s.progress.stalled(s.objective(), s.violation, 20) {
+		return errStalled
+	}
+	complete := s.chooseWorkingSet()
+	s.store.fetch(s.working)
+	s.model.adopt(s.working, s.store)
+	s.solveWorkingSet(complete)
+
+	clear(s.loss.u)
+	for k := range s.model.coordinates {
+		if c := &s.model.coordinates[k]; s.x[c.index] != 0 {
+			c.addTo(s.loss.u, s.x[c.index])
+		}
+	}
+	return s.survey()
+}
+
+// survey takes the gradient where loss.u = K x, in the one pass that a round makes
+// over the whole matrix, and scores the unknowns.
+func (s *cd) survey() error {
+	if s.Offset != nil {
+		vec.Add(s.pool, s.loss.u, s.loss.u, s.Offset)
+	}
+	s.loss.differentiate()
+	s.K.Adjoint(s.slope, s.loss.slope)
+	vec.AddMul(s.pool, s.slope, s.slope, s.Ridge, s.x)
+	vec.Add(s.pool, s.slope, s.slope, s.Regression.Linear)
+	if !finite(s.loss.value) || !vec.AllFinite(s.pool, s.slope) {
+		return errNotFinite
+	}
+	s.reweigh()
+
+	s.support, s.violators, s.violation = 0, 0, 0
+	root := math.Sqrt(s.Curvature)
+	for j, x := range s.x {
+		least, most := s.penaltyOf(j).subdifferential(x)
+		score := max(least+s.slope[j], -s.slope[j]-most)
+		if score != 0 {
+			score /= s.reach(j, root)
+		}
+		if score > 0 {
+			s.violation += score * score
+		}
+		if x != 0 || least == most {
+			score = math.Inf(1)
+			s.support++
+		} else if score > 0 {
+			s.violators++
+		}
+		s.scores[j] = score
+	}
+	return nil
+}
+
+// reach returns the root of a bound on the curvature along unknown j. Where there
+// seems to be none, it is that at which the slope moves x by its own size.
+func (s *cd) reach(j int, rootOfCurvature float64) float64 {
+	reach := rootOfCurvature * s.store.norms[j]
+	if s.Ridge[j] > 0 {
+		return math.Sqrt(reach*reach + s.Ridge[j])
+	}
+	if reach > 0 {
+		return reach
+	}
+	return math.Sqrt(usable((math.Abs(s.slope[j])+s.Absolute[j])/max(s.radius, math.Abs(s.x[j])), 1))
+}
+
+func (s *cd) reweigh() {
+	if s.Reweigh != nil {
+		s.Reweigh(s.Absolute, s.x)
+	}
+}
+
+// objective is exact up to a constant, for a convex penalty.
+func (s *cd) objective() float64 {
+	total := s.loss.value
+	for _, j := range s.working {
+		x := s.x[j]
+		total += x*(s.Ridge[j]*x/2+s.Regression.Linear[j]) + s.Absolute[j]*math.Abs(x)
+	}
+	return total
+}
+
+// noise returns the energy of the rounding errors in the slopes.
+func (s *cd) noise() float64 {
+	total := vec.SumSquares(s.pool, s.loss.slope) / s.Curvature
+	for k := range s.model.coordinates {
+		c := &s.model.coordinates[k]
+		total += c.curvature * c.z * c.z
+	}
+	return 1e-31 * total
+}
+
+// chooseWorkingSet takes the support and the best of the other scores. It reports
+// whether that includes every violation.
+func (s *cd) chooseWorkingSet() (complete bool) {
+	const fewest, samples = 64, 4096
+	room := max(int(float64(1)*float64(s.support)), s.Size/int(float64(32)), fewest)
+	room = min(room, int(float64(2)*float64(s.violators))+fewest)
+
+	// A sample of the scores shows the threshold well enough.
+	stride := min(s.Size/samples, room/fewest)&^1 + 1
+	s.sample = resized(s.sample, s.Size/stride+1)[:0]
+	for j := 0; j < s.Size; j += stride {
+		if score := s.scores[j]; score < math.Inf(1) {
+			s.sample = append(s.sample, score)
+		}
+	}
+	threshold := math.Inf(-1)
+	if rank := len(s.sample) - room/stride; rank > 0 {
+		slices.Sort(s.sample)
+		threshold = s.sample[rank]
+	}
+	s.working = s.working[:0]
+	for j, score := range s.scores {
+		if score >= threshold {
+			s.working = append(s.working, j)
+		}
+	}
+	return threshold <= 0
+}
+
+// solveWorkingSet takes Newton steps until the violations within the working set
+// are small beside those that it began with.
+func (s *cd) solveWorkingSet(complete bool) {
+	const mostSteps = 10
+	m, share := s.model, float64(1e-2)
+	if complete {
+		share = float64(1e-4)
+	}
+	var goal float64
+	for step := 0; step < mostSteps && s.ctx.Err() == nil; step++ {
+		if step > 0 {
+			s.reweigh()
+		}
+		violation := m.expand(&s.Regression, s.x, s.slope, step == 0)
+		if step == 0 {
+			goal = max(share*violation, s.noise())
+		} else if violation <= goal {
+			return
+		}
+		if s.Hessian != nil && s.Reweigh == nil {
+			m.minimise(goal, s.noise(), float64(0.5)*s.store.passCost)
+			m.advance(s.x, 1)
+			return
+		}
+		m.minimise(max(goal, float64(1e-2)*violation), s.noise(), 0)
+		length := s.loss.search(m)
+		if m.advance(s.x, length); length == 0 {
+			return
+		}
+	}
+}
+
+func (s *cd) iterate() *Iterate {
+	s.it.X = s.x
+	for j := range s.it.ProxDual {
+		least, most := s.penaltyOf(j).subdifferential(s.x[j])
+		s.it.ProxDual[j] = min(max(-s.slope[j], least), most)
+	}
+	return &s.it
+}

@@ -1,0 +1,249 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/prox/prox/internal/linalg"
+	"github.com/prox/prox/internal/vec"
+)
+
+// coordinate is an unknown of the working set.
+type coordinate struct {
+	column
+	kinked
+	z, from   float64 // its value, and the value at which the model was made
+	slope     float64 // of the smooth terms, at from
+	ridge     float64
+	curvature float64 // the loss's Hⱼⱼ + ridge
+	coupling  float64 // Hⱼₖ, for the intercept k
+	index     int
+}
+
+// descent returns the change of the tangent and the penalty between from and z.
+func (c *coordinate) descent() float64 {
+	if c.z*c.from > 0 {
+		return (c.slope + math.Copysign(c.absolute, c.z)) * (c.z - c.from)
+	}
+	return c.slope*(c.z-c.from) + c.absolute*(math.Abs(c.z)-math.Abs(c.from))
+}
+
+// model is the objective on the working set, with the loss replaced by a quadratic
+// whose Hessian is H = BᵀW B, for the columns B and the loss's weights W.
+type model struct {
+	*env
+	loss        *lossModel
+	coordinates []coordinate
+	intercept   int // a coordinate without a penalty, or -1
+
+	// For the step δ = z − from, state is W B δ; or H δ, once gram holds H.
+	state, saved []float64
+	gram         linalg.Matrix
+	hasGram      bool
+	// credit is the work of sweeps, in dense entries, that no factorisation has matched.
+	credit float64
+
+	target, before, scratch []float64
+	extrapolation           extrapolation
+	newton                  supportSolve
+}
+
+func newModel(e *env, loss *lossModel) *model {
+	return &model{env: e, loss: loss, scratch: make([]float64, len(loss.u))}
+}
+
+// adopt makes the given unknowns the coordinates.
+func (m *model) adopt(working []int, store *columnStore) {
+	same := len(working) == len(m.coordinates)
+	m.coordinates = resized(m.coordinates, len(working))
+	for k, j := range working {
+		same = same && m.coordinates[k].index == j
+		m.coordinates[k].index, m.coordinates[k].column = j, store.column(j)
+	}
+	m.hasGram = m.hasGram && same
+	m.target, m.before = resized(m.target, len(working)), resized(m.before, len(working))
+}
+
+// expand makes the model at x, and returns the energy of its violations. The first
+// model of a round is given its slopes.
+func (m *model) expand(r *Regression, x, slope []float64, first bool) (violation float64) {
+	if r.Hessian == nil {
+		m.loss.measureWeights()
+		m.hasGram = false
+	}
+	m.intercept = -1
+	for k := range m.coordinates {
+		c := &m.coordinates[k]
+		j := c.index
+		c.kinked, c.z, c.from, c.ridge, c.slope = r.penaltyOf(j), x[j], x[j], r.Ridge[j], slope[j]
+		if !first {
+			c.slope = c.dot(m.loss.slope) + c.ridge*c.z + r.Linear[j]
+		}
+		if first || r.Hessian == nil {
+			c.curvature = m.ownCurvature(c)
+		}
+		if c.isZero() && c.ridge == 0 && c.curvature > 0 {
+			m.intercept = k
+		}
+		c.curvature = usable(c.curvature, usable((math.Abs(c.slope)+c.absolute)/max(m.radius, math.Abs(c.z)), 1))
+		least, most := c.subdifferential(c.z)
+		miss := max(least+c.slope, -c.slope-most, 0)
+		violation += miss * (miss / c.curvature)
+	}
+	m.couple()
+	m.state = resized(m.state, len(m.loss.u))
+	if m.hasGram {
+		m.state = resized(m.state, len(m.coordinates))
+	}
+	clear(m.state)
+	return violation
+}
+
+func (m *model) ownCurvature(c *coordinate) float64 {
+	if m.loss.uniform > 0 {
+		return m.loss.uniform*vec.SumSquares(nil, c.values) + c.ridge
+	}
+	return vec.Dot(nil, c.weighted(m.loss.weights, m.scratch).values, c.values) + c.ridge
+}
+
+func (m *model) couple() {
+	if m.intercept < 0 {
+		return
+	}
+	clear(m.scratch)
+	m.coordinates[m.intercept].addTo(m.scratch, 1)
+	vec.Mul(nil, m.scratch, m.scratch, m.loss.weights)
+	for k := range m.coordinates {
+		m.coordinates[k].coupling = m.coordinates[k].dot(m.scratch)
+	}
+}
+
+// slopeOf returns the slope of the model's smooth part along coordinate k.
+func (m *model) slopeOf(k int) float64 {
+	c := &m.coordinates[k]
+	slope := c.slope + c.ridge*(c.z-c.from)
+	if m.hasGram {
+		return slope + m.state[k]
+	}
+	return slope + c.dot(m.state)
+}
+
+// set moves coordinate k to z.
+func (m *model) set(k int, z float64) {
+	c := &m.coordinates[k]
+	switch delta := z - c.z; {
+	case delta == 0:
+	case m.hasGram:
+		vec.AddScaled(nil, m.state, m.state, delta, m.gram.Data[k*m.gram.Cols:])
+	case m.loss.uniform > 0:
+		c.addTo(m.state, delta*m.loss.uniform)
+	default:
+		weighted := c.weighted(m.loss.weights, m.scratch)
+		weighted.addTo(m.state, delta)
+	}
+	c.z = z
+}
+
+// value returns the change of the model between from and z.
+func (m *model) value() float64 {
+	descent, bend := 0.0, 0.0
+	for k := range m.coordinates {
+		if c := &m.coordinates[k]; c.z != c.from {
+			delta := c.z - c.from
+			descent += c.descent()
+			if bend += c.ridge * delta * delta; m.hasGram {
+				bend += delta * m.state[k]
+			}
+		}
+	}
+	switch {
+	case m.hasGram:
+	case m.loss.uniform > 0:
+		bend += vec.SumSquares(nil, m.state) / m.loss.uniform
+	default:
+		for i, w := range m.loss.weights {
+			bend += m.state[i] * ratio(m.state[i], w)
+		}
+	}
+	return descent + bend/2
+}
+
+// try moves to target if that lowers the model, and reports whether it did.
+func (m *model) try() bool {
+	value := m.value()
+	m.saved = append(m.saved[:0], m.state...)
+	for k, z := range m.target {
+		m.before[k] = m.coordinates[k].z
+		m.set(k, z)
+	}
+	if m.value() <= value {
+		return true
+	}
+	copy(m.state, m.saved)
+	for k, z := range m.before {
+		m.coordinates[k].z = z
+	}
+	return false
+}
+
+// advance moves x by the given share of the model's step.
+func (m *model) advance(x []float64, share float64) {
+	for k := range m.coordinates {
+		c := &m.coordinates[k]
+		if x[c.index] = c.z; share < 1 {
+			x[c.index] = min(max(c.from+share*(c.z-c.from), c.lo), c.hi)
+		}
+	}
+}
+
+// sweep minimises along each coordinate in turn: all of them, or those that are
+// not pinned. It returns the energy of its steps, and their cost. The intercept
+// follows every step, which centres the columns without touching them.
+func (m *model) sweep(all bool) (energy, cost float64) {
+	var inverse, owed float64 // 1/Hₖₖ for the intercept k, and the step that it has yet to take
+	if k := m.intercept; k >= 0 {
+		inverse = 1 / m.coordinates[k].curvature
+		slope := m.slopeOf(k)
+		owed = -slope * inverse
+		energy = -slope * owed
+	}
+	for k := range m.coordinates {
+		c := &m.coordinates[k]
+		if k == m.intercept || !all && c.pins(c.z) {
+			continue
+		}
+		follows := c.coupling * inverse
+		curvature := max(c.curvature-c.coupling*follows, 1e-13*c.curvature)
+		z := c.minimiser(c.z, m.slopeOf(k)+c.coupling*owed, curvature)
+		delta := z - c.z
+		m.set(k, z)
+		owed -= follows * delta
+		energy += curvature * delta * delta
+		cost += c.cost()
+	}
+	if k := m.intercept; k >= 0 {
+		m.set(k, m.coordinates[k].z+owed)
+	}
+	if m.hasGram {
+		cost *= float64(len(m.coordinates)+16) / m.coordinates[0].cost()
+	}
+	return energy, cost
+}
+
+// minimise sweeps until the energy is below noise, or is below goal after the
+// least work that is given. Whenever the sweeps have cost as much as a Gram matrix
+// or an exact solve would, it pays for that.
+func (m *model) minimise(goal, noise, least float64) {
+	const mostCycles = 100
+	for cycle, work := 0, 0.0; cycle < mostCycles && m.ctx.Err() == nil; cycle++ {
+		m.considerGram()
+		energy, cost := m.sweep(true)
+		if work += cost; energy <= noise || energy <= goal && work >= least && cycle > 0 {
+			return
+		}
+		if m.credit += cost; m.solveSupport() {
+			continue
+		}
+		cost = m.accelerate()
+		work, m.credit = work+cost, m.credit+cost
+	}
+}
