@@ -46,7 +46,7 @@ func TestExamples(t *testing.T) {
 			if !listed {
 				bounds = []bound{{"l2(x - truth)/l2(truth)", 0.25}}
 			}
-			s := solveFile(t, path)
+			s := solveFile(t, path, "--time-limit", "3m") // so that one stall does not end the whole run
 			for _, b := range bounds {
 				if v := s.value(t, "%s", b.expression); !(v < b.below) {
 					t.Errorf("%s is %g, but exampleBounds needs it below %g", b.expression, v, b.below)

@@ -115,7 +115,7 @@ type solution struct {
 	prelude string
 }
 
-func solveFile(t *testing.T, path string) *solution {
+func solveFile(t *testing.T, path string, flags ...string) *solution {
 	t.Helper()
 	file, err := dsl.Parse(path, readText(t, path))
 	if err != nil {
@@ -127,7 +127,7 @@ func solveFile(t *testing.T, path string) *solution {
 			s.prelude += s.text(d) + "\n"
 		}
 	}
-	args, folder := []string{"solve", path, "--json"}, filepath.ToSlash(t.TempDir())
+	args, folder := append([]string{"solve", path, "--json"}, flags...), filepath.ToSlash(t.TempDir())
 	for i, u := range decode[prox.Explanation](t, expect(t, exitSolved, "check", path, "--json").stdout).Unknowns {
 		out := fmt.Sprintf("%s/%d.npy", folder, i)
 		args = append(args, "--out", u.Name+"="+out)
