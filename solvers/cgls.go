@@ -1,18 +1,24 @@
 package solvers
 
-import "github.com/prox/prox/internal/vec"
+import (
+	"math"
+
+	"github.com/prox/prox/internal/vec"
+)
 
 var _ = register(Method{
 	Name:    "cgls",
 	Summary: "conjugate gradients for least squares",
 	Form:    LeastSquares,
+	Literal: true,
+	Options: dampingOptions,
 	start:   startCGLS,
 })
 
 // cgls is the method of Hestenes and Stiefel (1952), which recurs on the
 // residuals A x − b and never forms AᵀA.
 type cgls struct {
-	*env
+	slider
 	it                   Iterate
 	direction, normal    []float64
 	residual, image      [][]float64
@@ -20,7 +26,8 @@ type cgls struct {
 }
 
 func startCGLS(e *env) (stepper, error) {
-	s := &cgls{env: e, it: Iterate{X: e.vector()}, direction: e.vector(), normal: e.vector()}
+	e.damp()
+	s := &cgls{slider: slider{env: e}, it: Iterate{X: e.vector()}, direction: e.vector(), normal: e.vector()}
 	copy(s.it.X, e.x0)
 	e.gradient(s.normal, s.it.X)
 	for _, r := range e.residuals {
@@ -42,9 +49,7 @@ func (s *cgls) step() error {
 		square.A.Apply(s.image[i], s.direction)
 		curvature += vec.SumSquares(s.pool, s.image[i])
 	}
-	if curvature == 0 {
-		// Only the linear term acts along this direction.
-		vec.AddScaled(s.pool, s.it.X, s.it.X, s.radius/vec.Norm(s.pool, s.direction), s.direction)
+	if s.slide(s.it.X, s.direction, curvature) {
 		return nil
 	}
 	alpha := -vec.Dot(s.pool, s.normal, s.direction) / curvature
@@ -63,3 +68,24 @@ func (s *cgls) step() error {
 }
 
 func (s *cgls) iterate() *Iterate { return &s.it }
+
+// slider finds a direction in which only the linear term acts. A step of conjugate
+// gradients along it would be as long as rounding happens to make it.
+type slider struct {
+	*env
+	steepest float64
+}
+
+// slide reports whether d, whose ‖A d‖² is given, is such a direction. If so, it
+// moves x a little way along it.
+func (s *slider) slide(x, d []float64, curvature float64) bool {
+	if s.Linear == nil && curvature > 0 {
+		return false
+	}
+	squared := vec.SumSquares(s.pool, d)
+	if s.steepest = max(s.steepest, curvature/squared); curvature > 1e-20*s.steepest*squared {
+		return false
+	}
+	vec.AddScaled(s.pool, x, x, s.radius/math.Sqrt(squared), d)
+	return true
+}
