@@ -27,8 +27,7 @@ func (t *terms) coordinateLayout() (*layout, *obstacle) {
 		if a == loss {
 			continue
 		}
-		known := a.quadratic() || a.F.Absolutes != nil || a.F.Box != nil || isFolded(a)
-		if !known || !t.direct(a) || a.piece.hessian == nil && a.piece.box == nil && a.Offset != nil {
+		if !t.isCoordinatePenalty(a) {
 			return nil, &obstacle{a, a.Text, "is not a ridge, l1, mcp, scad or bound on the unknowns themselves"}
 		}
 		penalties = append(penalties, a.piece)
@@ -70,8 +69,19 @@ func (t *terms) regressionLoss() (loss *atom, blocked *obstacle) {
 	return loss, nil
 }
 
-// isFolded reports whether the atom is concave in each |u|, with a finite slope at 0.
-func isFolded(a *atom) bool { return a.F.Name == "mcp" || a.F.Name == "scad" }
+func (t *terms) isCoordinatePenalty(a *atom) bool {
+	switch {
+	case a.quadratic():
+		return t.direct(a) && a.piece.hessian != nil
+	case a.F.Absolutes != nil:
+		return t.direct(a) && a.piece.absolutes != nil
+	case a.F.Box != nil:
+		return t.direct(a) && a.piece.box != nil
+	case a.F.Name == "mcp" || a.F.Name == "scad": // concave in each |u|, with a finite slope at 0
+		return a.Offset == nil && t.direct(a) && a.piece.separable
+	}
+	return false
+}
 
 func (t *terms) regression(loss *atom, columns []solvers.Columns, penalties []*piece) *solvers.Regression {
 	n := t.graph.Size

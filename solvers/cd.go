@@ -27,7 +27,7 @@ type cd struct {
 	*env
 	Regression
 	store *columnStore
-	model *model
+	model *workingModel
 	loss  *lossModel
 
 	x, slope []float64 // the slope is that of all smooth terms
@@ -50,7 +50,7 @@ func startCD(e *env) (stepper, error) {
 		s.it.ProxDual = e.vector()
 	}
 	s.store, s.loss = newColumnStore(e.pool, s.Blocks, e.Size), newLossModel(e.pool, &s.Regression)
-	s.model = newModel(e, s.loss)
+	s.model = newWorkingModel(e, s.loss)
 	s.Box.Prox(s.x, e.x0, 1)
 	if vec.MaxAbs(e.pool, s.x) > 0 {
 		s.K.Apply(s.loss.u, s.x)
@@ -156,8 +156,7 @@ func (s *cd) noise() float64 {
 // whether that includes every violation.
 func (s *cd) chooseWorkingSet() (complete bool) {
 	const fewest, samples = 64, 4096
-	room := max(int(float64(1)*float64(s.support)), s.Size/int(float64(32)), fewest)
-	room = min(room, int(float64(2)*float64(s.violators))+fewest)
+	room := min(max(s.support, s.Size/32, fewest), 2*s.violators+fewest)
 
 	// A sample of the scores shows the threshold well enough.
 	stride := min(s.Size/samples, room/fewest)&^1 + 1
@@ -185,9 +184,9 @@ func (s *cd) chooseWorkingSet() (complete bool) {
 // are small beside those that it began with.
 func (s *cd) solveWorkingSet(complete bool) {
 	const mostSteps = 10
-	m, share := s.model, float64(1e-2)
+	m, share := s.model, 1e-2
 	if complete {
-		share = float64(1e-4)
+		share = 1e-4
 	}
 	var goal float64
 	for step := 0; step < mostSteps && s.ctx.Err() == nil; step++ {
@@ -201,11 +200,11 @@ func (s *cd) solveWorkingSet(complete bool) {
 			return
 		}
 		if s.Hessian != nil && s.Reweigh == nil {
-			m.minimise(goal, s.noise(), float64(0.5)*s.store.passCost)
+			m.minimise(goal, s.noise(), s.store.passCost/2)
 			m.advance(s.x, 1)
 			return
 		}
-		m.minimise(max(goal, float64(1e-2)*violation), s.noise(), 0)
+		m.minimise(max(goal, violation/100), s.noise(), 0)
 		length := s.loss.search(m)
 		if m.advance(s.x, length); length == 0 {
 			return
@@ -220,4 +219,27 @@ func (s *cd) iterate() *Iterate {
 		s.it.ProxDual[j] = min(max(-s.slope[j], least), most)
 	}
 	return &s.it
+}
+
+// forecaster is a stepper that knows, at little cost, about how large its relative
+// error is, so that a test of the stopping rule can wait until it may succeed.
+type forecaster interface{ forecast() float64 }
+
+var _ forecaster = (*cd)(nil)
+
+// forecast estimates the relative duality gap: the violations times x, and what
+// scaling the multipliers into their domain loses.
+func (s *cd) forecast() float64 {
+	gap, penalty, excess := s.violation/2, 0.0, 0.0
+	for j, x := range s.x {
+		if s.scores[j] <= 0 {
+			continue
+		}
+		least, most := s.penaltyOf(j).subdifferential(x)
+		gap += max(least+s.slope[j], -s.slope[j]-most, 0) * math.Abs(x)
+		if a := s.Absolute[j]; a > 0 && s.Ridge[j] == 0 && !math.IsInf(most-least, 0) {
+			penalty, excess = penalty+a*math.Abs(x), max(excess, math.Abs(s.slope[j])/a-1)
+		}
+	}
+	return ratio(gap+min(excess, 1)*penalty, math.Abs(s.objective()))
 }

@@ -8,21 +8,21 @@ import (
 )
 
 // extrapolationDepth is the number of sweeps between extrapolations.
-var extrapolationDepth = int(float64(5))
+const extrapolationDepth = 5
 
 // extrapolation holds the storage of accelerate.
 type extrapolation struct {
 	steps, roots []float64
-	gram         [32 * 32]float64
-	weights      [32]float64
+	gram         [extrapolationDepth * extrapolationDepth]float64
+	weights      [extrapolationDepth]float64
 	factor       linalg.Cholesky
 }
 
 // accelerate sweeps the unpinned coordinates a few times, and tries the affine
 // combination of the results whose steps cancel best (Bertrand and Massias 2021),
 // kept on the face of the last. It returns the cost.
-func (m *model) accelerate() (cost float64) {
-	depth := extrapolationDepth
+func (m *workingModel) accelerate() (cost float64) {
+	const depth = extrapolationDepth
 	e, n := &m.extrapolation, len(m.coordinates)
 	e.steps, e.roots = resized(e.steps, depth*n), resized(e.roots, n)
 	for k := range m.coordinates {
@@ -37,7 +37,8 @@ func (m *model) accelerate() (cost float64) {
 		}
 	}
 
-	steps, gram := linalg.Matrix{Rows: depth, Cols: n, Data: e.steps}, linalg.Matrix{Rows: depth, Cols: depth, Data: e.gram[:depth*depth]}
+	steps := linalg.Matrix{Rows: depth, Cols: n, Data: e.steps}
+	gram := linalg.Matrix{Rows: depth, Cols: depth, Data: e.gram[:]}
 	linalg.RowGram(nil, gram, steps)
 	for i := range depth {
 		e.gram[i*depth+i] *= 1 + 1e-12
@@ -46,7 +47,7 @@ func (m *model) accelerate() (cost float64) {
 	if e.factor.Resize(depth); e.factor.Factor(m.ctx, nil, gram) != nil {
 		return cost
 	}
-	weights := e.weights[:depth]
+	weights := e.weights[:]
 	e.factor.Solve(weights, weights)
 	// Each step is taken back by the weights of the points before it.
 	total, earlier := vec.Sum(nil, weights), 0.0

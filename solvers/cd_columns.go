@@ -69,7 +69,8 @@ type columnStore struct {
 	stored []column
 	place  []int32 // 1 + the index in stored, or 0
 	counts []int32 // the entries of each sparse column
-	cursor []int   // 1 + where a sparse column's next entry goes, or 0 if it is not wanted
+	cursor []int   // where a sparse column's next entry goes
+	marks  []uint8 // 1 for a sparse column that is wanted
 	wanted []int
 }
 
@@ -81,7 +82,7 @@ func newColumnStore(p *pool.Pool, blocks []Columns, size int) *columnStore {
 			sampleSquares(s.norms[b.First:][:b.Matrix.Shape[1]], b)
 		} else {
 			if s.counts == nil {
-				s.counts, s.cursor = make([]int32, size), make([]int, size)
+				s.counts, s.cursor, s.marks = make([]int32, size), make([]int, size), make([]uint8, size)
 			}
 			s.passCost += sparseCost * float64(len(a.Val))
 			pool.For(p, a.Cols, columnGrain(a), sparseScan{columnStore: s, Columns: b}, sparseScan.measure)
@@ -153,8 +154,7 @@ func (s *columnStore) fetchDense(b Columns) {
 	values := make([]float64, len(s.wanted)*stride)
 	pool.For(s.pool, m, tileRows*(1+pool.Grain/tileRows/len(s.wanted)), denseScan{b, s.wanted, values, stride}, denseScan.gather)
 	for k, j := range s.wanted {
-		c := column{values: values[k*stride:][:m]}
-		s.keep(j, c)
+		s.keep(j, column{values: values[k*stride:][:m]})
 	}
 }
 
@@ -212,30 +212,42 @@ func (o sparseScan) measure(lo, hi int) {
 func (s *columnStore) fetchSparse(b Columns) {
 	total := 0
 	for _, j := range s.wanted {
-		s.cursor[j] = total + 1
+		s.cursor[j], s.marks[j] = total, 1
 		total += int(s.counts[j])
 	}
 	all := column{make([]float64, total), make([]int32, total)}
 	pool.For(s.pool, b.Matrix.Sparse.Cols, columnGrain(b.Matrix.Sparse), sparseScan{s, b, all}, sparseScan.gather)
 	s.stored = slices.Grow(s.stored, len(s.wanted))
 	for _, j := range s.wanted {
-		end := s.cursor[j] - 1
+		end := s.cursor[j]
 		first := end - int(s.counts[j])
 		s.keep(j, column{all.values[first:end], all.rows[first:end]})
-		s.cursor[j] = 0
+		s.marks[j] = 0
 	}
 }
 
 func (o sparseScan) gather(lo, hi int) {
-	cursor := o.cursor[o.First:]
+	var hits [256]uint8
+	cursor, marks := o.cursor[o.First:], o.marks[o.First:]
 	for i, scale := range o.Scale {
 		cols, values := entries(o.Matrix.Sparse, i, lo, hi)
-		for k, j := range cols {
-			if at := cursor[j]; at > 0 {
-				o.to.values[at-1], o.to.rows[at-1], cursor[j] = scale*values[k], int32(i), at+1
+		for from := 0; from < len(cols); from += len(hits) {
+			for _, k := range hits[:marked(&hits, cols[from:min(from+len(hits), len(cols))], marks)] {
+				at := &cursor[cols[from+int(k)]]
+				o.to.values[*at], o.to.rows[*at] = scale*values[from+int(k)], int32(i)
+				*at++
 			}
 		}
 	}
+}
+
+// marked stores the positions of the marked columns, without a branch to mispredict.
+func marked(hits *[256]uint8, cols []int32, marks []uint8) (count int) {
+	for k, j := range cols {
+		hits[uint8(count)] = uint8(k)
+		count += int(marks[j])
+	}
+	return count
 }
 
 // resized returns a slice of n elements of any content, in the storage of s if it fits.

@@ -55,7 +55,7 @@ func (l *lossModel) measureWeights() {
 
 // search moves u along the model's step until Armijo's condition holds, and
 // returns the share of the step that it took.
-func (l *lossModel) search(m *model) float64 {
+func (l *lossModel) search(m *workingModel) float64 {
 	clear(l.change)
 	descent, bend := 0.0, 0.0
 	for k := range m.coordinates {

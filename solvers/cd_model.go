@@ -27,9 +27,9 @@ func (c *coordinate) descent() float64 {
 	return c.slope*(c.z-c.from) + c.absolute*(math.Abs(c.z)-math.Abs(c.from))
 }
 
-// model is the objective on the working set, with the loss replaced by a quadratic
+// workingModel is the objective on the working set, with the loss replaced by a quadratic
 // whose Hessian is H = BᵀW B, for the columns B and the loss's weights W.
-type model struct {
+type workingModel struct {
 	*env
 	loss        *lossModel
 	coordinates []coordinate
@@ -41,18 +41,20 @@ type model struct {
 	hasGram      bool
 	// credit is the work of sweeps, in dense entries, that no factorisation has matched.
 	credit float64
+	// decay is the factor by which the last cycle of sweeps lowered their energy.
+	decay float64
 
 	target, before, scratch []float64
 	extrapolation           extrapolation
 	newton                  supportSolve
 }
 
-func newModel(e *env, loss *lossModel) *model {
-	return &model{env: e, loss: loss, scratch: make([]float64, len(loss.u))}
+func newWorkingModel(e *env, loss *lossModel) *workingModel {
+	return &workingModel{env: e, loss: loss, decay: 1e-2, scratch: make([]float64, len(loss.u))}
 }
 
 // adopt makes the given unknowns the coordinates.
-func (m *model) adopt(working []int, store *columnStore) {
+func (m *workingModel) adopt(working []int, store *columnStore) {
 	same := len(working) == len(m.coordinates)
 	m.coordinates = resized(m.coordinates, len(working))
 	for k, j := range working {
@@ -65,7 +67,7 @@ func (m *model) adopt(working []int, store *columnStore) {
 
 // expand makes the model at x, and returns the energy of its violations. The first
 // model of a round is given its slopes.
-func (m *model) expand(r *Regression, x, slope []float64, first bool) (violation float64) {
+func (m *workingModel) expand(r *Regression, x, slope []float64, first bool) (violation float64) {
 	if r.Hessian == nil {
 		m.loss.measureWeights()
 		m.hasGram = false
@@ -98,14 +100,14 @@ func (m *model) expand(r *Regression, x, slope []float64, first bool) (violation
 	return violation
 }
 
-func (m *model) ownCurvature(c *coordinate) float64 {
+func (m *workingModel) ownCurvature(c *coordinate) float64 {
 	if m.loss.uniform > 0 {
 		return m.loss.uniform*vec.SumSquares(nil, c.values) + c.ridge
 	}
 	return vec.Dot(nil, c.weighted(m.loss.weights, m.scratch).values, c.values) + c.ridge
 }
 
-func (m *model) couple() {
+func (m *workingModel) couple() {
 	if m.intercept < 0 {
 		return
 	}
@@ -118,7 +120,7 @@ func (m *model) couple() {
 }
 
 // slopeOf returns the slope of the model's smooth part along coordinate k.
-func (m *model) slopeOf(k int) float64 {
+func (m *workingModel) slopeOf(k int) float64 {
 	c := &m.coordinates[k]
 	slope := c.slope + c.ridge*(c.z-c.from)
 	if m.hasGram {
@@ -128,7 +130,7 @@ func (m *model) slopeOf(k int) float64 {
 }
 
 // set moves coordinate k to z.
-func (m *model) set(k int, z float64) {
+func (m *workingModel) set(k int, z float64) {
 	c := &m.coordinates[k]
 	switch delta := z - c.z; {
 	case delta == 0:
@@ -144,7 +146,7 @@ func (m *model) set(k int, z float64) {
 }
 
 // value returns the change of the model between from and z.
-func (m *model) value() float64 {
+func (m *workingModel) value() float64 {
 	descent, bend := 0.0, 0.0
 	for k := range m.coordinates {
 		if c := &m.coordinates[k]; c.z != c.from {
@@ -168,7 +170,7 @@ func (m *model) value() float64 {
 }
 
 // try moves to target if that lowers the model, and reports whether it did.
-func (m *model) try() bool {
+func (m *workingModel) try() bool {
 	value := m.value()
 	m.saved = append(m.saved[:0], m.state...)
 	for k, z := range m.target {
@@ -186,7 +188,7 @@ func (m *model) try() bool {
 }
 
 // advance moves x by the given share of the model's step.
-func (m *model) advance(x []float64, share float64) {
+func (m *workingModel) advance(x []float64, share float64) {
 	for k := range m.coordinates {
 		c := &m.coordinates[k]
 		if x[c.index] = c.z; share < 1 {
@@ -198,7 +200,7 @@ func (m *model) advance(x []float64, share float64) {
 // sweep minimises along each coordinate in turn: all of them, or those that are
 // not pinned. It returns the energy of its steps, and their cost. The intercept
 // follows every step, which centres the columns without touching them.
-func (m *model) sweep(all bool) (energy, cost float64) {
+func (m *workingModel) sweep(all bool) (energy, cost float64) {
 	var inverse, owed float64 // 1/Hₖₖ for the intercept k, and the step that it has yet to take
 	if k := m.intercept; k >= 0 {
 		inverse = 1 / m.coordinates[k].curvature
@@ -230,17 +232,22 @@ func (m *model) sweep(all bool) (energy, cost float64) {
 }
 
 // minimise sweeps until the energy is below noise, or is below goal after the
-// least work that is given. Whenever the sweeps have cost as much as a Gram matrix
-// or an exact solve would, it pays for that.
-func (m *model) minimise(goal, noise, least float64) {
-	const mostCycles = 100
-	for cycle, work := 0, 0.0; cycle < mostCycles && m.ctx.Err() == nil; cycle++ {
+// least work that is given. It turns to an exact solve when that costs less than
+// the sweeps have, and less than they are likely to.
+func (m *workingModel) minimise(goal, noise, least float64) {
+	const mostCycles, reduction = 100, 1e-8
+	work, previous := 0.0, math.NaN()
+	for cycle := 0; cycle < mostCycles && m.ctx.Err() == nil; cycle++ {
 		m.considerGram()
 		energy, cost := m.sweep(true)
-		if work += cost; energy <= noise || energy <= goal && work >= least && cycle > 0 {
+		m.decay, previous = min(usable(energy/previous, m.decay), 0.99), energy
+		work, m.credit = work+cost, m.credit+cost
+		if energy <= noise || energy <= goal && work >= least && cycle > 0 {
 			return
 		}
-		if m.credit += cost; m.solveSupport() {
+		ahead := extrapolationDepth * cost * max(math.Log(reduction)/math.Log(m.decay), 1)
+		if m.solveSupport(min(m.credit, ahead)) {
+			previous = math.NaN()
 			continue
 		}
 		cost = m.accelerate()

@@ -12,11 +12,10 @@ const (
 	largestGram = 4000
 	// mostPinned is the most coordinates that one factorisation follows to their bounds.
 	mostPinned = 64
+	// productSpeed is the number of multiplications that a matrix product does while
+	// a sweep handles one entry.
+	productSpeed = 12.0
 )
-
-// productSpeed is the number of multiplications that a matrix product does while
-// a sweep handles one entry.
-var productSpeed = float64(16)
 
 // supportSolve holds the storage of solveSupport.
 type supportSolve struct {
@@ -36,7 +35,7 @@ func reshape(a *linalg.Matrix, n int) {
 
 // gather makes members the coordinates that are not pinned, or all. It returns the
 // cost of their Gram matrix, and of a sweep over them.
-func (m *model) gather(all bool) (gramCost, sweepCost float64) {
+func (m *workingModel) gather(all bool) (gramCost, sweepCost float64) {
 	s, dense := &m.newton, true
 	s.members = resized(s.members, len(m.coordinates))[:0]
 	for k := range m.coordinates {
@@ -51,7 +50,7 @@ func (m *model) gather(all bool) (gramCost, sweepCost float64) {
 }
 
 // formGram stores H for the members.
-func (m *model) formGram(h *linalg.Matrix) {
+func (m *workingModel) formGram(h *linalg.Matrix) {
 	s, n := &m.newton, len(m.newton.members)
 	reshape(h, n)
 	s.vectors = resized(s.vectors, n)[:0]
@@ -80,7 +79,7 @@ func (m *model) formGram(h *linalg.Matrix) {
 }
 
 // considerGram turns to sweeps on H itself, once they save more than H costs.
-func (m *model) considerGram() {
+func (m *workingModel) considerGram() {
 	n := len(m.coordinates)
 	if m.hasGram || n > largestGram {
 		return
@@ -97,16 +96,16 @@ func (m *model) considerGram() {
 	linalg.MulVec(nil, m.state, m.gram, m.before)
 }
 
-// solveSupport minimises the model exactly on the face of z, if the sweeps have
-// earned that. It reports whether z moved.
-func (m *model) solveSupport() bool {
+// solveSupport minimises the model exactly on the face of z, if that is within the
+// budget. It reports whether z moved.
+func (m *workingModel) solveSupport(budget float64) bool {
 	s := &m.newton
 	cost, _ := m.gather(false)
 	n := float64(len(s.members))
 	if m.hasGram {
 		cost = 0
 	}
-	if cost += n * n * (2 + n/6/productSpeed); n == 0 || n > largestGram || cost > m.credit {
+	if cost += n * n * (2 + n/6/productSpeed); n == 0 || n > largestGram || cost > budget {
 		return false
 	}
 	m.credit = 0
@@ -123,7 +122,7 @@ func (m *model) solveSupport() bool {
 }
 
 // factorSupport factors the members' Hessian, with the least damping that serves.
-func (m *model) factorSupport() bool {
+func (m *workingModel) factorSupport() bool {
 	s, n := &m.newton, len(m.newton.members)
 	if m.hasGram {
 		reshape(&s.hessian, n)
@@ -150,7 +149,7 @@ func (m *model) factorSupport() bool {
 // followStep sets target to the end of Newton's step. A coordinate that reaches
 // the edge of the face on the way is pinned there, and the rest of the step is
 // projected onto the smaller face, as in an active-set method.
-func (m *model) followStep() {
+func (m *workingModel) followStep() {
 	s, n := &m.newton, len(m.newton.members)
 	for k := range m.coordinates {
 		m.target[k] = m.coordinates[k].z
@@ -179,7 +178,7 @@ func (m *model) followStep() {
 
 // walk moves target along the step as far as the face allows. It returns the share
 // of the step, and the member that blocked it or -1.
-func (m *model) walk() (share float64, blocking int) {
+func (m *workingModel) walk() (share float64, blocking int) {
 	s, edge := &m.newton, 0.0
 	share, blocking = 1, -1
 	for a, k := range s.members {

@@ -21,7 +21,7 @@ var _ = register(Method{
 type lbfgs struct {
 	*env
 	box     *Box // nil without bounds
-	history *history
+	history *inverseHessian
 
 	x, next         *point
 	direction, move []float64
@@ -43,7 +43,7 @@ func startLBFGS(e *env) (stepper, error) {
 
 	// A long history saves iterations, but costs more than they do once it leaves the cache.
 	memory := min(max(200_000/e.Size, 6), 20)
-	s.history = newHistory(e.pool, e.count("memory", memory, 1000))
+	s.history = newInverseHessian(e.pool, e.count("memory", memory, 1000))
 	s.history.scale = usable(0.1*e.radius/vec.Norm(e.pool, s.x.gradient), 1)
 	if e.warm != nil && len(e.warm.steps) == 1 {
 		s.history.scale = e.warm.steps[0]

@@ -7,8 +7,8 @@ import (
 	"github.com/prox/prox/internal/vec"
 )
 
-// history is the L-BFGS estimate H of an inverse Hessian.
-type history struct {
+// inverseHessian is the L-BFGS estimate H of an inverse Hessian.
+type inverseHessian struct {
 	pool  *pool.Pool
 	pairs []curvaturePair // the oldest first; those beyond the length keep their storage
 	scale float64         // γ, with H₀ = γ I
@@ -20,15 +20,15 @@ type curvaturePair struct {
 	rho, alpha float64 // 1/⟨s, y⟩, and the coefficient of the first loop
 }
 
-func newHistory(p *pool.Pool, memory int) *history {
-	return &history{pool: p, pairs: make([]curvaturePair, 0, memory+1)}
+func newInverseHessian(p *pool.Pool, memory int) *inverseHessian {
+	return &inverseHessian{pool: p, pairs: make([]curvaturePair, 0, memory+1)}
 }
 
-func (h *history) forget() { h.pairs = h.pairs[:0] }
+func (h *inverseHessian) forget() { h.pairs = h.pairs[:0] }
 
 // record adds a step, unless it shows no positive curvature. free, if not nil,
 // is the subspace in which it was taken.
-func (h *history) record(step, before, after, free []float64) {
+func (h *inverseHessian) record(step, before, after, free []float64) {
 	n := len(h.pairs)
 	all := h.pairs[:n+1]
 	p := &all[n]
@@ -55,7 +55,7 @@ func (h *history) record(step, before, after, free []float64) {
 	}
 }
 
-func (h *history) allocate(size int) {
+func (h *inverseHessian) allocate(size int) {
 	all := h.pairs[:cap(h.pairs)]
 	for i := range all {
 		all[i].s, all[i].y = make([]float64, size), make([]float64, size)
@@ -64,7 +64,7 @@ func (h *history) allocate(size int) {
 
 // multiply sets q = H q by the two-loop recursion (Nocedal 1980), and then keeps
 // the elements that free, if not nil, marks.
-func (h *history) multiply(q, free []float64) {
+func (h *inverseHessian) multiply(q, free []float64) {
 	for i := len(h.pairs) - 1; i >= 0; i-- {
 		p := &h.pairs[i]
 		p.alpha = p.rho * vec.Dot(h.pool, p.s, q)
