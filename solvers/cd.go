@@ -37,6 +37,7 @@ type cd struct {
 	scores, sample     []float64
 	support, violators int
 	violation          float64 // the energy of all violations
+	firstLoss          float64 // the scale of an objective that tends to zero
 	progress           progress
 	it                 Iterate
 }
@@ -55,7 +56,9 @@ func startCD(e *env) (stepper, error) {
 	if vec.MaxAbs(e.pool, s.x) > 0 {
 		s.K.Apply(s.loss.u, s.x)
 	}
-	return s, s.survey()
+	err := s.survey()
+	s.firstLoss = math.Abs(s.loss.value)
+	return s, err
 }
 
 func (s *cd) step() error {
@@ -241,5 +244,5 @@ func (s *cd) forecast() float64 {
 			penalty, excess = penalty+a*math.Abs(x), max(excess, math.Abs(s.slope[j])/a-1)
 		}
 	}
-	return ratio(gap+min(excess, 1)*penalty, math.Abs(s.objective()))
+	return ratio(gap+min(excess, 1)*penalty, max(math.Abs(s.objective()), 1e-9*s.firstLoss))
 }
