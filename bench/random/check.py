@@ -8,8 +8,9 @@ import json
 import sys
 from pathlib import Path
 
-import compose
 import numpy as np
+
+import compose
 import reference
 from model import Model
 

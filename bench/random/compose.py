@@ -1,12 +1,15 @@
 """Draws whole problems from independent parts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 import conditions
 import functions
-import numpy as np
 import operators
-from model import Affine, Array, Growth, Model, Term, Unknown, UnsuitableError, require, rms
+from model import Affine, Array, Condition, Growth, Model, Term, Unknown, UnsuitableError, require, rms
 
 
 def some_unit(rng: np.random.Generator) -> float:
@@ -40,7 +43,7 @@ def some_truth(rng: np.random.Generator, plain: bool) -> Array:
     else:
         n = int(rng.integers(2, 8))
         factor = rng.standard_normal((n, int(rng.integers(1, 2 * n))))
-        return factor @ factor.T / factor.shape[1] + 0.05 * np.eye(n)
+        return np.asarray(factor @ factor.T / factor.shape[1] + 0.05 * np.eye(n))
     if not plain and values.size <= 64 and rng.random() < 0.12:
         return np.asarray(values * np.exp(2j * np.pi * rng.random(values.shape)))
     return values
@@ -127,7 +130,7 @@ def add_first(m: Model, term: Term) -> None:
     add_beside(m, term, 1)
 
 
-def constrain(m: Model, family: list[conditions.Constraint], count: int) -> None:
+def constrain(m: Model, family: Sequence[conditions.Constraint], count: int) -> None:
     used: set[conditions.Constraint] = set()
 
     def add() -> None:
@@ -146,7 +149,7 @@ def regression(m: Model) -> None:
         add_beside(m, m.attempt(lambda: loss(m)), m.between(0.1, 3))
     for u in m.variables:
         for _ in range(0 if u.text == "b" else m.pick([0, 1, 1, 1, 1, 2, 2, 3])):
-            add_beside(m, m.attempt(lambda u=u: penalty(m, u)), m.between(0.003, 1))  # type: ignore[misc]
+            add_beside(m, m.attempt(partial(penalty, m, u)), m.between(0.003, 1))
     if m.chance(0.12):
         add_beside(m, m.attempt(lambda: other_term(m)), m.between(0.01, 0.5))
     constrain(m, conditions.ALL, m.pick([0, 0, 0, 0, 1, 1, 1, 2, 3]))
@@ -216,8 +219,7 @@ def anchor(m: Model) -> None:
         if m.chance(0.4):
             add_beside(m, functions.sqnorm(m, u), m.between(0.01, 1))
         else:
-            family = [conditions.box, conditions.ball, conditions.simplex]
-            m.conditions.append(m.attempt(lambda u=u, f=family: m.pick(f)(m, u)))  # type: ignore[misc]
+            m.conditions.append(m.attempt(partial(conditions.compact, m, u)))
 
 
 def solvable(m: Model) -> None:
@@ -271,7 +273,7 @@ def infeasible(m: Model) -> None:
         least = np.linalg.norm(u.rows @ np.linalg.lstsq(u.rows, y)[0] - y)
         term = functions.l2(m, m.minus(u, y))
         text, level = m.number(float(least) / (1 + margin), u.unit)
-        added = [conditions.Condition(f"{term.text} <= {text}", [term.value <= level], level)]
+        added = [Condition(f"{term.text} <= {text}", [term.value <= level], level)]
     m.conditions += added
 
 

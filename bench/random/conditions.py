@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 import cvxpy as cp
-import functions
 import numpy as np
+
+import functions
 import operators
-from model import Affine, Array, Condition, Model, require, rms
+from model import Affine, Array, Condition, Model, Term, require, rms
 
 Constraint = Callable[[Model, Affine], Condition]
 
@@ -120,7 +121,7 @@ def ball(m: Model, u: Affine) -> Condition:
     return bounded_by(m, norm(m, u), f"{u.text} in {kind}({{}})")
 
 
-def bounded_by(m: Model, term: functions.Term, template: str) -> Condition:
+def bounded_by(m: Model, term: Term, template: str) -> Condition:
     reached = m.value(term.value, m.truth)
     require(reached > 1e-6)
     text, level = m.number(reached * m.rng.uniform(1.01, 1.2), term.unit)
@@ -132,10 +133,14 @@ def level_set(m: Model, u: Affine) -> Condition:
     return bounded_by(m, term, term.text + " <= {}")
 
 
+def compact(m: Model, u: Affine) -> Condition:
+    return m.pick([box, ball, simplex])(m, u)
+
+
 def feature_level_set(m: Model, u: Affine) -> Condition:
     return level_set(m, operators.feature(m, u))
 
 
-POLYHEDRAL: list[Constraint] = [nonneg] * 5 + [box] * 3 + [simplex, inequalities, equalities] * 2
+POLYHEDRAL = [nonneg] * 5 + [box] * 3 + [simplex, inequalities, equalities] * 2
 POLYHEDRAL += [one_sided, total, monotone, monotone]
-ALL: list[Constraint] = [*POLYHEDRAL, ball, ball, level_set, level_set, feature_level_set] + [psd] * 12
+ALL = [*POLYHEDRAL, ball, ball, level_set, level_set, feature_level_set] + [psd] * 12

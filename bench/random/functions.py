@@ -1,15 +1,13 @@
 """The convex functions, each as Prox text and in CVXPY."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
-import operators
-from model import Affine, Array, Growth, Model, Term, require, rms
 from scipy.optimize import linprog
 
-Function = Callable[[Model, Affine], Term]
+import operators
+from model import Affine, Array, Growth, Model, Term, require, rms
 
 
 def typical(m: Model, u: Affine) -> float:
@@ -237,10 +235,11 @@ def classifier(m: Model, u: Affine) -> Term:
     return term if overlap.success else replace(term, growth=Growth.FADES)
 
 
-LOSSES: list[Function] = [sqnorm] * 9 + [l1, l1, l2, linf, huber, huber, pinball, hyperbolic]
+# A function appears in a list as often as it should be drawn.
+LOSSES = [sqnorm] * 9 + [l1, l1, l2, linf, huber, huber, pinball, hyperbolic]
 LOSSES += [distance, l21, ramp]
-PENALTIES: list[Function] = [l1] * 6 + [tv] * 4 + [sqnorm] * 3 + [l21, nuclear, schatten] * 3
+PENALTIES = [l1] * 6 + [tv] * 4 + [sqnorm] * 3 + [l21, nuclear, schatten] * 3
 PENALTIES += [l2, linf, huber, hyperbolic, group_l1, group_l1, slope, slope, distance, entropy, entropy]
-OTHERS: list[Function] = [dot, dot, largest, logsumexp, exponential, barrier, entropy, entropy]
+OTHERS = [dot, dot, largest, logsumexp, exponential, barrier, entropy, entropy]
 OTHERS += [logdet] * 6
-NORMS: list[Function] = [l1, l1, l2, sqnorm, linf, l21, tv, nuclear]
+NORMS = [l1, l1, l2, sqnorm, linf, l21, tv, nuclear]

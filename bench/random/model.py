@@ -163,7 +163,7 @@ class Model:
         return bool(self.rng.random() < probability)
 
     def pick(self, choices: Sequence[T]) -> T:
-        return choices[self.rng.integers(len(choices))]
+        return choices[int(self.rng.integers(len(choices)))]
 
     def between(self, low: float, high: float) -> float:
         """A number that is uniform on a logarithmic axis."""

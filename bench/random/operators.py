@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.fft
 import scipy.sparse
+
 from model import Affine, Array, Binding, Model, require, rms
 
 Operator = Callable[[Model, Affine], Affine]

@@ -5,6 +5,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+
 from model import Model
 
 ZERO = 1e-8  # an optimum below this share of the problem's scale counts as zero
