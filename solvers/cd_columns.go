@@ -46,16 +46,29 @@ func (c *column) addTo(v []float64, a float64) {
 	}
 }
 
-// weighted returns w .* c, with its values in scratch.
-func (c *column) weighted(w, scratch []float64) column {
-	values := scratch[:len(c.values)]
+// addWeightedTo adds a·w .* c to v.
+func (c *column) addWeightedTo(v []float64, a float64, w, scratch []float64) {
 	if c.isDense() {
-		vec.Mul(nil, values, w, c.values)
+		vec.Scale(nil, scratch, a, c.values)
+		vec.AddMul(nil, v, v, w, scratch)
+		return
+	}
+	values, w := c.values[:len(c.rows)], w[:len(v)]
+	for k, i := range c.rows {
+		v[i] += a * values[k] * w[i]
+	}
+}
+
+// weightedSquare returns Σ w·c².
+func (c *column) weightedSquare(w, scratch []float64) (sum float64) {
+	if c.isDense() {
+		vec.Mul(nil, scratch, w, c.values)
+		return vec.Dot(nil, scratch, c.values)
 	}
 	for k, i := range c.rows {
-		values[k] = w[i] * c.values[k]
+		sum += w[i] * c.values[k] * c.values[k]
 	}
-	return column{values, c.rows}
+	return sum
 }
 
 // columnStore copies columns out of row-major matrices, each once, as they are needed.

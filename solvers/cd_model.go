@@ -104,7 +104,7 @@ func (m *workingModel) ownCurvature(c *coordinate) float64 {
 	if m.loss.uniform > 0 {
 		return m.loss.uniform*vec.SumSquares(nil, c.values) + c.ridge
 	}
-	return vec.Dot(nil, c.weighted(m.loss.weights, m.scratch).values, c.values) + c.ridge
+	return c.weightedSquare(m.loss.weights, m.scratch) + c.ridge
 }
 
 func (m *workingModel) couple() {
@@ -139,8 +139,7 @@ func (m *workingModel) set(k int, z float64) {
 	case m.loss.uniform > 0:
 		c.addTo(m.state, delta*m.loss.uniform)
 	default:
-		weighted := c.weighted(m.loss.weights, m.scratch)
-		weighted.addTo(m.state, delta)
+		c.addWeightedTo(m.state, delta, m.loss.weights, m.scratch)
 	}
 	c.z = z
 }

@@ -69,8 +69,7 @@ func (m *workingModel) formGram(h *linalg.Matrix) {
 	}
 	for a, k := range s.members {
 		clear(s.roots)
-		weighted := m.coordinates[k].weighted(m.loss.weights, m.scratch)
-		weighted.addTo(s.roots, 1)
+		m.coordinates[k].addWeightedTo(s.roots, 1, m.loss.weights, m.scratch)
 		for b, l := range s.members[:a+1] {
 			product := m.coordinates[l].dot(s.roots)
 			h.Data[a*n+b], h.Data[b*n+a] = product, product
