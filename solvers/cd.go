@@ -88,7 +88,7 @@ func (s *cd) survey() error {
 	s.loss.differentiate()
 	s.K.Adjoint(s.slope, s.loss.slope)
 	vec.AddMul(s.pool, s.slope, s.slope, s.Ridge, s.x)
-	vec.Add(s.pool, s.slope, s.slope, s.Regression.Linear)
+	vec.Add(s.pool, s.slope, s.slope, s.Linear)
 	if !finite(s.loss.value) || !vec.AllFinite(s.pool, s.slope) {
 		return errNotFinite
 	}
@@ -140,7 +140,7 @@ func (s *cd) objective() float64 {
 	total := s.loss.value
 	for _, j := range s.working {
 		x := s.x[j]
-		total += x*(s.Ridge[j]*x/2+s.Regression.Linear[j]) + s.Absolute[j]*math.Abs(x)
+		total += x*(s.Ridge[j]*x/2+s.Linear[j]) + s.Absolute[j]*math.Abs(x)
 	}
 	return total
 }
