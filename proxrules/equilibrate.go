@@ -29,7 +29,7 @@ func (t *terms) equilibrate(l *layout) {
 	for _, a := range l.smooth {
 		maps = append(maps, a.K)
 	}
-	if !slices.ContainsFunc(maps, (*linear.Map).Explicit) {
+	if !slices.ContainsFunc(maps, t.hasUnits) {
 		return
 	}
 	n := t.graph.Size
@@ -88,18 +88,57 @@ func (t *terms) equilibrate(l *layout) {
 func product(a, b float64) float64  { return a * b }
 func quotient(a, b float64) float64 { return a / b }
 
-// balanceColumns multiplies columns by the factors that level the columns of the
-// maps, each map counting alike. It reports whether they were uneven.
-func (t *terms) balanceColumns(l *layout, columns []float64, count int, scaled func(i int) *linear.Map) bool {
-	squares := make([]float64, len(columns))
-	for i := range count {
-		if m := scaled(i); m.Explicit() {
-			own := m.ColumnSquares()
-			if largest := slices.Max(own); largest > 0 {
-				squares = zip(squares, own, 1, func(s, c float64) float64 { return s + c/largest })
+// hasUnits reports whether a map says anything of the unknowns' relative sizes: it
+// holds a matrix, or adds up several unknowns.
+func (t *terms) hasUnits(m *linear.Map) bool {
+	return m.Explicit() || len(t.graph.Unknowns) > 1 && m.HasSum()
+}
+
+// commonSquares returns the f that best explains the squared norms of the maps'
+// columns as products a[map]·f[column], in logarithms (Curtis and Reid 1972). It is
+// 0 for a column that no map uses.
+func commonSquares(maps [][]float64, n int) []float64 {
+	logs := make([][]float64, len(maps))
+	for i, squares := range maps {
+		logs[i] = zip(squares, make([]float64, n), 1, func(s, _ float64) float64 { return math.Log(s) })
+	}
+	f, sum, count := make([]float64, n), make([]float64, n), make([]float64, n)
+	for range min(len(maps)*len(maps), 30) {
+		clear(sum)
+		clear(count)
+		for _, l := range logs {
+			a, used := 0.0, 0.0
+			for j, v := range l {
+				if !math.IsInf(v, 0) {
+					a, used = a+v-f[j], used+1
+				}
+			}
+			for j, v := range l {
+				if !math.IsInf(v, 0) {
+					sum[j], count[j] = sum[j]+v-a/used, count[j]+1
+				}
 			}
 		}
+		for j := range f {
+			f[j] = sum[j] / max(count[j], 1)
+		}
 	}
+	for j := range f {
+		f[j] = math.Exp(f[j]) * min(count[j], 1)
+	}
+	return f
+}
+
+// balanceColumns multiplies columns by the factors that level the columns of the
+// maps. It reports whether they were uneven.
+func (t *terms) balanceColumns(l *layout, columns []float64, count int, scaled func(i int) *linear.Map) bool {
+	var own [][]float64
+	for i := range count {
+		if m := scaled(i); t.hasUnits(m) {
+			own = append(own, m.ColumnSquares())
+		}
+	}
+	squares := commonSquares(own, len(columns))
 	// The parts of a complex number share a factor, and so does a block whose prox
 	// is not separable.
 	for _, u := range t.graph.Unknowns {

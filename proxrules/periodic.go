@@ -3,7 +3,6 @@ package proxrules
 import (
 	"slices"
 
-	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/fft"
 	"github.com/prox/prox/internal/linear"
 	"github.com/prox/prox/internal/normal"
@@ -50,8 +49,8 @@ func (t *terms) periodicLayout() *layout {
 		l.squares[i] = squares[s.atom]
 	}
 	for i, p := range l.splits {
-		if op := firstOperator(p); op != nil && op.Periodic != nil && op.Fourier == nil {
-			if l.splits[i] = completed(p, op, op.In.Shape); l.splits[i] == nil {
+		if op, weights := firstOperator(p); op != nil && op.Periodic != nil && op.Fourier == nil {
+			if l.splits[i] = completed(p, op, weights, op.In.Shape); l.splits[i] == nil {
 				return nil
 			}
 		}
@@ -69,12 +68,18 @@ func periodicAxes(op *stdlib.Operator) []int {
 	return op.Fourier
 }
 
-// firstOperator returns p's map if that is one operator on the whole of x.
-func firstOperator(p *piece) *stdlib.Operator {
-	if op, inner := p.k.Outer(); op != nil && inner.IsIdentity() && p.k.Scale() == 1 {
-		return op
+// firstOperator returns p's map if that is one operator on the whole of x, and the
+// diagonal that may follow it.
+func firstOperator(p *piece) (op, weights *stdlib.Operator) {
+	op, inner := p.k.Outer()
+	if op != nil && op.Diagonal != nil {
+		weights = op
+		op, inner = inner.Outer()
 	}
-	return nil
+	if op == nil || !inner.IsIdentity() || p.k.Scale() != 1 {
+		return nil, nil
+	}
+	return op, weights
 }
 
 // paddedGrid returns the grid that leaves every operator its margin, or nil if
@@ -108,12 +113,12 @@ func (t *terms) paddedLayout(grid []int) *layout {
 	l.space = normal.Space{Pool: t.Pool, Type: padded}
 	whole, corner := linear.Identity(t.Pool, padded), cornerOf(t.Type.Shape, grid)
 	for i, p := range l.splits {
-		op := firstOperator(p)
+		op, weights := firstOperator(p)
 		switch {
 		case p.k.IsIdentity() && p.in.Complex == padded.Complex:
 			l.splits[i] = selected(p, corner, padded, whole, "periodic")
 		case op != nil && op.Periodic != nil && op.In.Equal(t.Type):
-			l.splits[i] = completed(p, op, grid)
+			l.splits[i] = completed(p, op, weights, grid)
 		default:
 			return nil
 		}
@@ -169,74 +174,4 @@ func zeroPadded(inside *blocks, crop, whole *linear.Map) *piece {
 		}
 	}
 	return p
-}
-
-// completed returns p with its operator K, which is part of a periodic C, extended
-// by the rest of C. The function ignores that rest, and the Gram operator is CᵀC.
-func completed(p *piece, op *stdlib.Operator, grid []int) *piece {
-	c, source := op.Periodic(grid)
-	if c == nil {
-		return nil
-	}
-	extended, head := extend(c, source), p.in.Len()
-	s := p.derive("periodic")
-	s.k, s.in, s.traits = linear.Identity(p.pool, c.In).Then(extended), extended.Out, traits{convex: p.convex}
-	s.value = func(u []float64) float64 { return p.value(u[:head]) }
-	s.share = func(u, y []float64) { p.share(u[:head], y[:head]) }
-	s.prox = func(dst, v []float64, t float64, _ []float64) {
-		p.prox(dst[:head], v[:head], t, nil)
-		copy(dst[head:], v[head:])
-	}
-	return s
-}
-
-// extend returns the operator whose result is the elements source of c's, followed
-// by all the others.
-func extend(c *stdlib.Operator, source []int32) *stdlib.Operator {
-	taken, inPlace := make([]bool, c.Out.Size()), len(source) == c.Out.Size()
-	for i, j := range source {
-		if j >= 0 {
-			taken[j], inPlace = true, inPlace && int(j) == i
-		}
-	}
-	var rest []int32
-	for j, used := range taken {
-		if !used {
-			rest = append(rest, int32(j))
-		}
-	}
-	width := c.Out.Width()
-	head := len(source) * width
-	e := &stdlib.Operator{
-		Name: c.Name, Key: c.Key, In: c.In, Out: array.Real(head + len(rest)*width), Norm: c.Norm,
-		Traits: stdlib.Traits{Fourier: c.Fourier},
-	}
-	if inPlace {
-		// Only the few wrapped elements move. The adjoint puts them back for a moment.
-		zeros, saved := make([]float64, len(rest)*width), make([]float64, len(rest)*width)
-		e.Apply = func(dst, x []float64) {
-			c.Apply(dst[:head], x)
-			gather(dst[head:], dst, rest, width)
-			scatter(dst, zeros, rest, width)
-		}
-		e.Adjoint = func(dst, y []float64) {
-			gather(saved, y, rest, width)
-			scatter(y, y[head:], rest, width)
-			c.Adjoint(dst, y[:head])
-			scatter(y, saved, rest, width)
-		}
-		return e
-	}
-	full := make([]float64, c.Out.Len())
-	e.Apply = func(dst, x []float64) {
-		c.Apply(full, x)
-		gather(dst[:head], full, source, width)
-		gather(dst[head:], full, rest, width)
-	}
-	e.Adjoint = func(dst, y []float64) {
-		scatter(full, y[:head], source, width)
-		scatter(full, y[head:], rest, width)
-		c.Adjoint(dst, full)
-	}
-	return e
 }

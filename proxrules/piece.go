@@ -30,6 +30,10 @@ type piece struct {
 	// share divides y, a subgradient of F at u, among the atoms, for the duality gap.
 	share func(u, y []float64)
 
+	// F is unshifted at u + shift, if the last rule made it so.
+	unshifted *piece
+	shift     []float64
+
 	traits
 }
 
@@ -118,6 +122,7 @@ func (p *piece) simplified() *piece {
 // derive returns a copy of p, for a rule to change.
 func (p *piece) derive(rule string) *piece {
 	derived := *p
+	derived.unshifted, derived.shift = nil, nil
 	if rule != "" && !slices.Contains(p.rules, rule) {
 		derived.rules = append(slices.Clip(p.rules), rule)
 	}

@@ -110,7 +110,7 @@ func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
 		l.finish(q)
 	}
 	b.refuter = certify.NewRefuter(ctx, p.written)
-	q.Conflict = func(z []float64, effort int) string { return b.refuter.Conflict(b.toX(z), effort) }
+	q.Refute = b.refute
 	if p.certified() {
 		for _, a := range p.atoms {
 			a.ForgetDual()
@@ -147,4 +147,18 @@ func (b *binding) gap(it *solvers.Iterate, goal float64, effort int) (float64, i
 		p.share(it.Z[i], it.Y[i])
 	}
 	return b.prover.Gap(b.toX(it.X), goal, effort)
+}
+
+func (b *binding) refute(move []float64, feasible bool, effort int) (solvers.Status, string) {
+	if !feasible {
+		if conflict := b.refuter.Conflict(effort); conflict != "" {
+			return solvers.Infeasible, conflict
+		}
+	}
+	if b.prover != nil && !b.prover.Bounded() {
+		if escape := b.refuter.Escape(b.toX(move), feasible); escape != "" {
+			return solvers.Unbounded, escape
+		}
+	}
+	return "", ""
 }

@@ -21,6 +21,7 @@ func shifted(p *piece, b []float64) *piece {
 		vec.Sub(p.pool, dst, dst, b)
 	}
 	s.traits = traits{convex: p.convex, separable: p.separable, hessian: p.hessian}
+	s.unshifted, s.shift = p, b
 	if p.box != nil {
 		s.box = &stdlib.Box{Lo: minus(p.box.Lo, b), Hi: minus(p.box.Hi, b)}
 	}

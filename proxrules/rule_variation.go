@@ -1,11 +1,29 @@
 package proxrules
 
-import "github.com/prox/prox/stdlib/function"
+import (
+	"github.com/prox/prox/internal/vec"
+	"github.com/prox/prox/stdlib/function"
+)
 
 // The ℓ1 norm of a vector's first differences has an exact, linear-time prox.
-var _ = register(rule{order: 40, compose: func(p *piece) *piece {
+var _ = register(rule{order: 40, compose: variation})
+
+func variation(p *piece) *piece {
 	op, inner := p.k.Outer()
-	if op == nil || !op.FirstDifference || p.absolutes == nil || !p.uniform || p.k.Scale() != 1 {
+	if op == nil || !op.FirstDifference || p.k.Scale() != 1 {
+		return nil
+	}
+	if n := op.In.Len(); p.unshifted != nil && vec.MaxAbs(nil, p.shift[n-1:]) == 0 {
+		// A shift of the differences is a shift of the vector by their running sum.
+		sums := make([]float64, n)
+		for i, b := range p.shift[:n-1] {
+			sums[i+1] = sums[i] + b
+		}
+		if s := variation(p.unshifted); s != nil {
+			return shifted(s, sums)
+		}
+	}
+	if p.absolutes == nil || !p.uniform {
 		return nil
 	}
 	s := p.derive("exact 1-D tv")
@@ -24,4 +42,4 @@ var _ = register(rule{order: 40, compose: func(p *piece) *piece {
 		p.share(differences, dual)
 	}
 	return s
-}})
+}

@@ -13,7 +13,7 @@ const andersonLimit = 40_000
 func andersonOption(e *env, stateLength int) int {
 	memory := 0
 	if stateLength <= andersonLimit && e.Class == Convex {
-		memory = 10
+		memory = 15
 	}
 	return e.count("anderson", memory, 100)
 }
@@ -59,7 +59,7 @@ func (a *anderson) reset() { a.stored, a.oldest, a.started, a.extrapolated = 0, 
 func (a *anderson) advance(s, g []float64) bool {
 	vec.Mul(nil, a.work, a.metric, g)
 	norm := vec.Norm(nil, a.work)
-	if a.extrapolated && !(norm <= 1*a.residualNorm) {
+	if a.extrapolated && !(norm <= 2*a.residualNorm) {
 		copy(s, a.image)
 		a.stored, a.oldest, a.extrapolated = 0, 0, false
 		return false

@@ -158,11 +158,21 @@ func (r *Run) Step() bool {
 		r.end(IterationLimit, "")
 	case !r.deadline.IsZero() && time.Now().After(r.deadline):
 		r.end(TimeLimit, "")
-	case r.iterations >= r.nextCheck:
+	case r.checkIsDue():
 		r.check(false)
 		r.nextCheck = r.iterations + cmp.Or(r.settings.CheckEvery, max(min(r.iterations, 10), r.iterations/12))
 	}
 	return r.status == ""
+}
+
+// checkIsDue follows the schedule, unless the stepper can tell when a check is worth its cost.
+func (r *Run) checkIsDue() bool {
+	f, ok := r.stepper.(forecaster)
+	scheduled := r.iterations >= r.nextCheck
+	if !ok || r.settings.CheckEvery > 0 {
+		return scheduled
+	}
+	return f.forecast() <= r.settings.Tol || scheduled && (r.iterations >= 50 || r.settings.Observe != nil)
 }
 
 // endBy ends the run if err is a reason to, rather than a fault or nil.

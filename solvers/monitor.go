@@ -26,6 +26,7 @@ type monitor struct {
 
 	current, best Progress
 	mended        Iterate
+	wasFeasible   bool
 	proofWork     int // iterations' worth spent on the gap
 	proofFailures int // attempts that failed though the estimate met the tolerance
 }
@@ -56,6 +57,7 @@ func (m *monitor) judge(it *Iterate, iterations int, last, detailed bool) (Statu
 	previous := m.current.Objective
 	it, evaluation := m.withinDomain(it)
 	m.current = Progress{X: it.X, Iterations: iterations, Evaluation: evaluation, Gap: math.Inf(1)}
+	m.wasFeasible = m.wasFeasible || evaluation.Infeasibility <= 1e-3*m.tol
 	defer m.keepBest()
 
 	m.residuals.reset(it)
@@ -70,13 +72,21 @@ func (m *monitor) judge(it *Iterate, iterations int, last, detailed bool) (Statu
 		return Unbounded, "the objective reached −∞"
 	case iterations < 50 && !last:
 		return "", ""
-	case evaluation.Infeasibility > feasibilityMargin*m.tol && m.Conflict != nil:
-		if conflict := m.Conflict(it.X, 5+iterations/100); conflict != "" {
-			return Infeasible, conflict
+	}
+	return m.refute(it.X)
+}
+
+// refute looks for a proof that the problem is infeasible or unbounded.
+func (m *monitor) refute(x []float64) (Status, string) {
+	now := m.current
+	m.ray.follow(x, now.Objective)
+	if m.Refute != nil {
+		if status, reason := m.Refute(m.ray.move, m.wasFeasible, 5+now.Iterations/100); status != "" {
+			return status, reason
 		}
 	}
-	if m.Class == Convex && m.ray.descendsForever(it.X, evaluation, m.tol) {
-		return Unbounded, "the objective falls without limit along a feasible direction"
+	if m.Gap == nil && m.Class == Convex && m.ray.descendsForever(now.Evaluation, m.tol) {
+		return Unbounded, "the objective falls without limit"
 	}
 	return "", ""
 }
@@ -87,11 +97,11 @@ func (m *monitor) solved(it *Iterate, previous float64, last bool) bool {
 	if m.Class == Implicit {
 		return max(m.residuals.primal(), m.residuals.relativeDual(), now.Infeasibility) <= m.tol
 	}
+	floor, scale := m.floor.at(it.X, now.Objective, m.tol)
 	if now.Infeasibility > feasibilityMargin*m.tol && !last {
 		return false
 	}
 	goal := max(m.tol*math.Abs(now.Objective)/(1+m.tol), 8*now.Rounding)
-	floor, scale := m.floor.at(it.X, now.Objective, m.tol)
 	atZero := math.Abs(now.Objective) <= floor
 	if atZero {
 		goal = max(goal, floor)

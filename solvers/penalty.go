@@ -33,14 +33,11 @@ func newPenalties(e *env, splits []Split, norms []float64, smooth float64) *pena
 		return p
 	}
 	strongest := vec.Norm(e.pool, e.Linear) / e.radius
+	if e.Prox != nil {
+		strongest = max(strongest, e.slopeOver(e.Prox, e.Size, e.radius))
+	}
 	for i, s := range splits {
-		size := e.radius * math.Sqrt(norms[i])
-		if s.H != nil {
-			u := e.noise(rows(s.K), size)
-			far := s.H.Value(u)
-			clear(u)
-			p.rho[i] = usable(math.Abs(far-s.H.Value(u))/(size*size), 0)
-		}
+		p.rho[i] = e.slopeOver(s.H, rows(s.K), e.radius*math.Sqrt(norms[i]))
 		strongest = max(strongest, p.rho[i]*norms[i])
 	}
 	if smooth > 0 {
@@ -60,12 +57,21 @@ func newPenalties(e *env, splits []Split, norms []float64, smooth float64) *pena
 	return p
 }
 
+// slopeOver returns the slope of f from 0 to a random point of the given length and
+// norm, divided by that norm. It is 0 for a constraint, or outside f's domain.
+func (e *env) slopeOver(f Proximable, length int, norm float64) float64 {
+	u := e.noise(length, norm)
+	far := f.Value(u)
+	clear(u)
+	return usable(math.Abs(far-f.Value(u))/(norm*norm), 0)
+}
+
 // due counts an iteration, and reports whether an epoch has ended.
 func (p *penalties) due() bool {
 	if p.iteration++; !p.adapt || p.iteration < p.epochEnd {
 		return false
 	}
-	p.epochEnd = p.iteration + max(p.shortest, int(float64(p.iteration)*0.25))
+	p.epochEnd = p.iteration + max(p.shortest, int(float64(p.iteration)*0.3))
 	return true
 }
 
@@ -87,7 +93,7 @@ func (p *penalties) propose(split int, dualMove, primalMove float64) float64 {
 		}
 	}
 	if others > 0 {
-		rho = min(max(rho, 1e-7*others/p.norms[split]), max(1e6*others/p.norms[split], p.rho[split]))
+		rho = min(max(rho, 1e-8*others/p.norms[split]), max(1e4*others/p.norms[split], p.rho[split]))
 	}
 	return usable(rho, p.rho[split])
 }

@@ -29,18 +29,25 @@ func NewRefuter(ctx context.Context, p *Problem) *Refuter {
 			r.sets = append(r.sets, t)
 		}
 	}
+	r.feasible = len(r.sets) == 0
 	return r
 }
 
-// Conflict starts from x, and takes at most effort steps. It names the
-// constraints in a proof, or returns "".
-func (r *Refuter) Conflict(x []float64, effort int) string {
-	if len(r.sets) == 0 || r.feasible || !r.start(x) {
+// Conflict takes at most effort more steps. It names the constraints in a proof,
+// or returns "".
+func (r *Refuter) Conflict(effort int) string {
+	if len(r.sets) == 0 || r.feasible || !r.start() {
 		return ""
 	}
 	s := r.descent
-	for steps := 0; s.imbalance(nil) > 1e-10; steps++ {
-		if r.feasible = r.relativeDistance() < 1e-10; r.feasible || steps == effort || !s.step(r.ctx) {
+	for steps := 0; ; steps++ {
+		if r.feasible = r.relativeDistance() < 1e-10; r.feasible {
+			return ""
+		}
+		if s.imbalance(nil) <= 1e-10 {
+			break
+		}
+		if steps == effort || !s.step(r.ctx) {
 			return ""
 		}
 	}
@@ -74,7 +81,7 @@ func Conflicting(texts ...string) string {
 	return "these constraints can't all hold: " + strings.Join(texts, "; ")
 }
 
-func (r *Refuter) start(x []float64) bool {
+func (r *Refuter) start() bool {
 	if r.descent == nil {
 		w, maps := make([]float64, len(r.sets)), make([]*linear.Map, len(r.sets))
 		for i, t := range r.sets {
@@ -86,7 +93,7 @@ func (r *Refuter) start(x []float64) bool {
 			return false
 		}
 		for i, t := range r.sets {
-			copy(r.descent.v[i], t.Argument(x))
+			copy(r.descent.v[i], t.Offset)
 		}
 		r.descent.restart()
 	}

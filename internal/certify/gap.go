@@ -3,6 +3,7 @@ package certify
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/prox/prox/internal/linear"
 	"github.com/prox/prox/internal/normal"
@@ -51,6 +52,9 @@ func NewProver(ctx context.Context, p *Problem, radius float64) *Prover {
 	return v
 }
 
+// Bounded reports whether the optimum is known to be finite.
+func (v *Prover) Bounded() bool { return v.lower > math.Inf(-1) }
+
 // fewUncovered is the most uncovered elements, such as an intercept, that are
 // balanced even when no effort is allowed.
 const fewUncovered = 4
@@ -59,6 +63,9 @@ const fewUncovered = 4
 // optimum, or +Inf. It starts from the terms' multipliers, and stops at goal or
 // after effort steps. It returns the steps taken too.
 func (v *Prover) Gap(x []float64, goal float64, effort int) (gap float64, work int) {
+	if v.Linear == nil && !slices.ContainsFunc(v.Terms, func(t *Term) bool { return !t.IsConstraint() }) {
+		return 0, 0 // every feasible point is a solution
+	}
 	v.load(x)
 	shortfall := v.shortfall()
 	current := func() float64 { return math.Abs(v.objective-v.lower) + shortfall }

@@ -38,6 +38,9 @@ func (t *Term) SetDual(y []float64) {
 	vec.Scale(t.K.Pool(), t.dual, 1/t.Weight, y)
 }
 
+// Dual returns the recorded multiplier, per unit of Weight.
+func (t *Term) Dual() []float64 { return t.dual }
+
 // ForgetDual undoes SetDual.
 func (t *Term) ForgetDual() { t.dual = nil }
 

@@ -6,7 +6,41 @@ import (
 )
 
 // MulVec sets dst = A x.
-func MulVec(p *pool.Pool, dst []float64, a Matrix, x []float64) { mulVec(p, dst, a.block(1), x) }
+func MulVec(p *pool.Pool, dst []float64, a Matrix, x []float64) {
+	if a.Rows*a.Cols < 64*smallProduct || !mulFewColumns(p, dst, a, x) {
+		mulVec(p, dst, a.block(1), x)
+	}
+}
+
+// mulFewColumns reads only the columns whose x is not zero, if they are few.
+func mulFewColumns(p *pool.Pool, dst []float64, a Matrix, x []float64) bool {
+	type operands struct {
+		a      Matrix
+		dst, x []float64
+		used   [512]int32
+		count  int
+	}
+	o := operands{a: a, dst: dst, x: x}
+	for j, v := range x[:a.Cols] {
+		if v != 0 {
+			if o.count == min(len(o.used), a.Cols/24) {
+				return false
+			}
+			o.used[o.count] = int32(j)
+			o.count++
+		}
+	}
+	pool.For(p, a.Rows, rowGrain(8*o.count+1), o, func(o operands, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			row, sum := o.a.Data[i*o.a.Cols:], 0.0
+			for _, j := range o.used[:o.count] {
+				sum += row[j] * o.x[j]
+			}
+			o.dst[i] = sum
+		}
+	})
+	return true
+}
 
 // MulTransVec sets dst = Aᵀx. It does not read the rows whose x is zero.
 func MulTransVec(p *pool.Pool, dst []float64, a Matrix, x []float64) {

@@ -39,6 +39,18 @@ func SparseMulVec(p *pool.Pool, dst []float64, a *array.CSR, x []float64) {
 	})
 }
 
+// SparseMulTransVec sets dst = Aᵀx on one thread, without a transposed copy.
+func SparseMulTransVec(dst []float64, a *array.CSR, x []float64) {
+	clear(dst)
+	for i, v := range x[:a.Rows] {
+		cols := a.Col[a.RowStart[i]:a.RowStart[i+1]]
+		values := a.Val[a.RowStart[i]:][:len(cols)]
+		for k, j := range cols {
+			dst[j] += v * values[k]
+		}
+	}
+}
+
 // SparseMulVecComplex sets dst = A x, all (re, im) pairs.
 func SparseMulVecComplex(p *pool.Pool, dst []float64, a *array.CSR, x []float64) {
 	pool.For(p, a.Rows, sparseGrain(a), sparseProduct{a, dst, x}, func(o sparseProduct, lo, hi int) {

@@ -110,6 +110,9 @@ func (m *Map) Explicit() (explicit bool) {
 	return explicit
 }
 
+// HasSum reports whether m holds a sum of maps.
+func (m *Map) HasSum() bool { return m.parts != nil || m.op != nil && m.inner.HasSum() }
+
 // RoughNorm returns ‖K‖₂ to within a small factor.
 func (m *Map) RoughNorm() float64 {
 	if m.norm != 0 {
@@ -148,7 +151,7 @@ func (m *Map) ColumnSquares() []float64 {
 	}
 	switch m.columns = m.Diagonal(); {
 	case m.columns != nil:
-	case m.cols <= 4096 || m.out.Len() < m.cols/2 && m.parts != nil || m.Explicit():
+	case m.cols <= 4096 || m.HasSum() || m.Explicit():
 		m.columns = m.sketch(m.Adjoint, m.cols, m.out.Len())
 	default:
 		m.columns = []float64{vec.Dot(m.pool, m.noise, m.response) / float64(m.cols)}

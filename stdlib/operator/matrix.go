@@ -23,7 +23,15 @@ func Matrix(p *pool.Pool, in array.Type, a *array.Array) *stdlib.Operator {
 	case a.Sparse != nil:
 		adjoint := sync.OnceValue(func() *array.Array { return AdjointMatrix(a) })
 		op.Apply = func(dst, src []float64) { sparseProduct(p, dst, a, src, columns) }
-		op.Adjoint = func(dst, src []float64) { sparseProduct(p, dst, adjoint(), src, columns) }
+		calls := 0
+		op.Adjoint = func(dst, src []float64) {
+			// A transposed copy costs some twenty products, and pays only over many.
+			if calls++; calls <= 40 && columns == 1 && !a.Complex {
+				linalg.SparseMulTransVec(dst, a.Sparse, src)
+			} else {
+				sparseProduct(p, dst, adjoint(), src, columns)
+			}
+		}
 	case a.Complex:
 		op.Apply, op.Adjoint = complexProducts(p, a, columns)
 	default:

@@ -1,0 +1,107 @@
+package proxrules
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/prox/prox/solvers"
+)
+
+func TestStructureGivesAnExactUpdate(t *testing.T) {
+	for _, c := range []struct{ text, solver, how, rule string }{
+		{"sqnorm(T x - b)", "direct", "QR", ""},
+		{"sqnorm(conv(k, x) - V) + 0.1*sqnorm(grad(x, circular=true))", "direct", "FFT", ""},
+		{"sqnorm(x - V) + sqnorm(grad(x))", "direct", "DCT", ""},
+		{"sqnorm(x - v) + 9*sqnorm(diff(x, order=2))", "direct", "banded", ""},
+		{"sqnorm(x - V) + 0.1*tv(x)", "admm", "DCT", ""},
+		{`sqnorm(conv(gaussian(5, sigma=1), x, boundary="reflect") - V) + 0.1*tv(x)`, "admm", "DCT", ""},
+		{"sqnorm(conv(k, x) - V) + 0.1*tv(x, circular=true) s.t. x >= 0", "admm", "FFT", ""},
+		{"sqnorm(conv(k, x) - V) + 0.1*tv(x)", "admm", "FFT", "periodic"},
+		{`sqnorm(conv(k, x, boundary="zero") - V) + 0.1*tv(x) s.t. x >= 0`, "admm", "FFT", "periodic"},
+		{`sqnorm(conv(k, x, boundary="zero") - V) + 0.1*l1(diff(x)) + 0.1*tv(x) + 0.01*nuclear(x)`, "admm", "FFT", "periodic"},
+		{"sqnorm(m .* conv(k, x) - V) + 0.05*schatten(hessian(x))", "admm", "FFT", "periodic"},
+		{"var x complex\nsqnorm(m .* (fft(x) - fft(V))) + 0.1*tv(x)", "admm", "FFT", "periodic"},
+		{"var L\nvar S\nnuclear(L) + 0.2*l1(S) s.t. L + S == V", "admm", "", "separable"},
+		{"l1(T x - b) + l1(x)", "admm", "Cholesky", ""},
+		{"data W = randn([20, 200], seed=1)\nl1(x) s.t. W x == b[:20]", "admm", "Woodbury", ""},
+		{"l1((T .* 10^linspace(-4, 4, 12)) x - b) s.t. x >= 0", "admm", "Cholesky", "equilibrated"},
+		{"l1(10^linspace(-3, 3, 30) .* (T x - b))", "admm", "Cholesky", "composed"},
+	} {
+		t.Run(c.text, func(t *testing.T) {
+			plan := planOf(t, c.text, "")
+			e := plan.Explain()
+			if e.Solver != c.solver || !strings.Contains(e.Reason, c.how) || c.rule != "" && !slices.Contains(e.Rules, c.rule) {
+				t.Errorf("%s, because %s, by %v", e.Solver, e.Reason, e.Rules)
+			}
+			if c.rule == "" && (slices.Contains(e.Rules, "periodic") || slices.Contains(e.Rules, "equilibrated")) {
+				t.Errorf("needless rules: %v", e.Rules)
+			}
+			if result := solved(t, plan, solvers.Converged); !(result.Gap <= 1e-6*result.Objective) {
+				t.Errorf("gap %g at the objective %g", result.Gap, result.Objective)
+			}
+		})
+	}
+}
+
+func TestUnitsDoNotMatter(t *testing.T) {
+	for _, template := range []string{
+		"C*(sqnorm(A x - D*y)/D^2 + 0.3*tv(x)/D) s.t. x >= 0",
+		"C*(l1(T x - D*b) + l2(x)) s.t. x <= 0.1*D",
+		"C*l1(x) s.t. A x == D*y",
+		"C*(sqnorm(conv(k, x) - D*V)/D + 0.1*tv(x)) s.t. 0 <= x <= D",
+	} {
+		for _, method := range []string{"", "pdhg"} {
+			var counts []int
+			for _, units := range [][2]string{{"1", "1"}, {"1e6", "1"}, {"1e-6", "1"}, {"1", "1e6"}, {"1", "1e-6"}} {
+				text := strings.NewReplacer("C", units[0], "D", units[1]).Replace(template)
+				counts = append(counts, solved(t, planOf(t, text, method), solvers.Converged).Iterations)
+			}
+			if slices.Max(counts) > 2*slices.Min(counts) {
+				t.Errorf("%s by %q takes %v iterations", template, method, counts)
+			}
+		}
+	}
+}
+
+func TestInfeasibleAndUnboundedAreNamed(t *testing.T) {
+	for text, involved := range map[string][]string{
+		"sqnorm(x - v) s.t. x >= 1, x <= 0":                     {"x >= 1", "x <= 0"},
+		"sqnorm(x - v) s.t. l2(x) <= -1":                        {"l2(x) <= -1"},
+		"sqnorm(x - v) s.t. x >= 1, sum(x) <= 3, l2(x) <= 1e3":  {"x >= 1", "sum(x) <= 3"},
+		"l1(x) s.t. T x == b":                                   {"T x == b"},
+		"l1(x) s.t. l2(T x - b) <= 0.01":                        {"l2(T x - b) <= 0.01"},
+		"sqnorm(A x - y) s.t. x in simplex, linf(x - 3) <= 1.0": {"x in simplex", "linf(x - 3) <= 1.0"},
+	} {
+		detail := solved(t, planOf(t, text, ""), solvers.Infeasible).Detail
+		for _, constraint := range involved {
+			if !strings.Contains(detail, constraint) || strings.Contains(detail, "1e3") {
+				t.Errorf("%s: %q should name %s, and no idle constraint", text, detail, constraint)
+			}
+		}
+	}
+	for _, text := range []string{
+		"dot(v, x)", "dot(v, x) s.t. x >= 0", "dot(v, x) + 0.1*l1(x)", "dot(v, x) + sqnorm(A x - y)",
+		"dot(v, x) s.t. A x <= y", "maximize sum(x) - l1(A x - y) - 1e5", "dot(v, x) + 1e6 s.t. A x == y",
+	} {
+		t.Run(text, func(t *testing.T) { solved(t, planOf(t, text, ""), solvers.Unbounded) })
+	}
+}
+
+func TestOptimumAtZero(t *testing.T) {
+	for _, text := range []string{
+		"sqnorm(A x - y)", "l1(A x - y)", "l2(T x - T v)", "sqnorm(T x - T abs(v)) s.t. x >= 0", "var x[12]\ntv(x) s.t. x >= 1",
+		"var x = v\nl1(x) + sqnorm(x)", "hinge(A x)", "s.t. A x == y, x >= -5", "sum(sin(x - 0.1*v)^2)",
+	} {
+		t.Run(text, func(t *testing.T) {
+			plan, want := planOf(t, text, ""), solvers.Converged
+			if plan.class() != solvers.Convex {
+				want = solvers.Stationary
+			}
+			if result := solved(t, plan, want); math.Abs(result.Objective) > 1e-6 {
+				t.Errorf("objective %g", result.Objective)
+			}
+		})
+	}
+}
