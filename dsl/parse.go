@@ -30,7 +30,7 @@ func Parse(name, text string) (*File, error) {
 			Hint: "add one, such as x >= 0, or remove the keyword",
 		})
 	}
-	if len(errs) == 0 && file.Objective == nil && len(file.Constraints) > 0 {
+	if len(errs) == 0 && file.Objective == nil {
 		errs = swallowedObjectives(source, statements)
 	}
 	if len(errs) > 0 {
@@ -40,7 +40,7 @@ func Parse(name, text string) (*File, error) {
 }
 
 // swallowedObjectives finds unindented lines such as `-sum(x)` that continue a
-// declaration, in a program that then has constraints but no objective.
+// declaration, in a program that then has no objective.
 func swallowedObjectives(source *Source, statements []*statement) (errs ErrorList) {
 	indentation := func(t token) int { return t.Start - source.lineStart(t.Start) }
 	for _, s := range statements {

@@ -223,6 +223,7 @@ var faultyPrograms = [][2]string{
 	{"s.t. a <= 3\n»-x\n<= 1", "could start a constraint"},
 	{"s.t. a <= 3\n»-x\n+ y <= 1", "could start a constraint"},
 	{"let r = x - 1\n»-sum(r)\ns.t. x <= 1", "could be the objective"},
+	{"data k = [1, 2]/16\n»-sum(log(k .* x))", `put "minimize" before it`},
 }
 
 func TestSyntaxErrors(t *testing.T) {
