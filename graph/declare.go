@@ -59,7 +59,11 @@ func (e env) input(d dsl.Decl, expr dsl.Expr, cure string) value {
 			panic(e.errorf(o.span, fmt.Sprintf("to name an expression in the unknowns, write `let %s = ...`", name.Text),
 				"%s must be constant, but depends on %s", name.Text, e.anUnknown()))
 		}
-		return e.checkData(name, e.array(o).expr().Constant())
+		a := e.array(o).expr().Constant()
+		if where, found := e.find(a, math.IsNaN); found {
+			panic(e.errorf(name.Span, computedNaN, "%s holds NaN%s", name.Text, where))
+		}
+		return e.checkData(name, a)
 	})
 }
 
@@ -82,13 +86,18 @@ func (e env) load(ref string, span dsl.Span) *array.Array {
 	return a
 }
 
+// The cures for a NaN, by where it comes from.
+const (
+	suppliedNaN = "an empty or NA cell of a table reads as NaN; in the data itself, delete that row or put a number there"
+	computedNaN = "look for 0/0, inf - inf, or the log or root of a negative number"
+)
+
 func (e env) checkData(name *dsl.Name, a *array.Array) constant {
 	if a.Size() == 0 {
 		panic(e.errorf(name.Span, "an array needs at least one element", "%s is empty: its shape is [%s]", name.Text, subscripts(a.Shape)))
 	}
 	if where, found := e.find(a, math.IsNaN); found {
-		panic(e.errorf(name.Span, "replace missing values with a number, and leave them out with a mask of 0 and 1",
-			"%s holds NaN%s", name.Text, where))
+		panic(e.errorf(name.Span, suppliedNaN, "%s holds NaN%s", name.Text, where))
 	}
 	return constant{a}
 }
@@ -137,7 +146,7 @@ func atIndex(a *array.Array, k int) string {
 func (e env) requireNumbers(o operand) {
 	if c, ok := o.value.(constant); ok {
 		if where, found := e.find(c.Array, math.IsNaN); found {
-			panic(e.errorf(o.span, "look for 0/0, inf - inf, or the log or root of a negative number", "%s is NaN%s", e.text(o.span), where))
+			panic(e.errorf(o.span, computedNaN, "%s is NaN%s", e.text(o.span), where))
 		}
 	}
 }

@@ -47,6 +47,7 @@ func TestErrors(t *testing.T) {
 		{"sqnorm(top .* x)", "infinite"},
 		{"top' x", "infinite"},
 		{"sqnorm(conv(top, x) - y)", "infinite"},
+		{"data h = [1, 0/0]; sqnorm(x - h)", "h holds NaN at index [1]", "look for 0/0"},
 		{"(0/0) * sqnorm(x - y)", "0/0 is NaN"},
 		{"sqnorm(x - y) s.t. x <= top - top", "NaN at index [1]"},
 		{"sqnorm(x - y) s.t. x >= top", "no finite value"},

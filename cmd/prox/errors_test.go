@@ -31,6 +31,7 @@ func TestFaultsInTheProgramOrItsData(t *testing.T) {
 		"absent.prox": "data y = \"absent.npy\"\nsqnorm(x - y)\n",
 		"binary.prox": "\x00\x01\x02\xff\x00\x00\x07",
 		"nan.csv":     "1\nnan\n3\n",
+		"empty.csv":   "a,b\n1,2\n3,\n",
 	})
 	expect(t, exitSolved, "eval", "-e", "ones(100)", "--out", "cut.npy")
 	if err := os.Truncate("cut.npy", 300); err != nil {
@@ -49,6 +50,7 @@ func TestFaultsInTheProgramOrItsData(t *testing.T) {
 			{words(verb, "absent.prox", "--data", "y=gone.csv"), words("--data y", "gone.csv")},
 			{words(verb, "absent.prox", "--data", "y=cut.npy"), words("--data y", "cut.npy")},
 			{words(verb, "absent.prox", "--data", "y=nan.csv"), words("y holds NaN at index [1]")},
+			{words(verb, "absent.prox", "--data", "y=empty.csv:b"), words("index [1]", "an empty or NA cell", "delete that row")},
 			{words(verb, "-e", "param lambda = 1\nlambda*"+shrink, "--set", "lamda=2"), words("did you mean lambda")},
 			{words(verb, "-e", "l1(x - [1, 2]) + l2(x)", "--solver", "cgls"), words("cgls")},
 		})
