@@ -84,7 +84,12 @@ func (p *Problem) Solve(ctx context.Context, o Options) (result *Result, err err
 			p.last = nil
 		}
 		started := time.Now()
-		last, err := p.plan.Solve(ctx, solvers.Settings{
+		if o.TimeLimit > 0 { // inner solves look to this context too
+			var cancel context.CancelFunc
+			p.ctx, cancel = context.WithTimeout(ctx, o.TimeLimit)
+			defer cancel()
+		}
+		last, err := p.plan.Solve(p.ctx, solvers.Settings{
 			Tol: o.Tol, MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit, Options: o.SolverOptions,
 			Observe: o.Observe, CheckEvery: o.CheckEvery,
 		}, p.last)

@@ -84,12 +84,14 @@ func (t *terms) gathered(pieces []*piece) (prox, splits []*piece) {
 	return prox, splits
 }
 
-// claim ranks a piece for a place in the prox: bounds, then what makes zeros or
-// is not convex, then any other function of one unknown.
+// claim ranks a piece for a place in the prox: bounds, sets such as the simplex that
+// imply some, what makes zeros or is not convex, then any other function of one unknown.
 func (p *piece) claim() int {
 	_, cols := p.k.Dims()
 	switch {
 	case p.bounded:
+		return 5
+	case p.atoms[0].IsConstraint() && !p.monotone && !slices.Contains(p.rules, "composed"):
 		return 4
 	case p.monotone && p.hessian == nil || !p.convex:
 		return 3

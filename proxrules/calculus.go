@@ -68,6 +68,9 @@ func (c *Calculus) ConjProx(g *graph.Graph, v []float64, step float64) ([]float6
 	x := make([]float64, len(v))
 	err = e.prox(x, times(1/step, v), 1/step)
 	vec.AddScaled(g.Pool(), x, v, -step, x)
+	if f := e.plain(); f != nil && f.ProjectDual != nil && f.DualGauge != nil {
+		f.ProjectDual(x) // the subtraction can cancel, and leave the conjugate's domain
+	}
 	return x, err
 }
 
@@ -78,10 +81,8 @@ func (c *Calculus) Function(g *graph.Graph) (*stdlib.Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(e.atoms) == 1 && e.linear == nil && e.constant == 0 && len(e.general) == 0 {
-		if a := e.atoms[0]; a.Weight == 1 && a.Offset == nil && a.K.IsIdentity() && a.F.In.Equal(e.Type) && a.F.Prox != nil {
-			return a.F, nil
-		}
+	if f := e.plain(); f != nil {
+		return f, nil
 	}
 	rest, err := e.smoothOf(nil)
 	f := &stdlib.Function{
@@ -133,6 +134,17 @@ func (c *Calculus) expressionOf(g *graph.Graph) (*expression, error) {
 	return e, nil
 }
 
+// plain returns f if the expression is just f(x), with a prox, and otherwise nil.
+func (e *expression) plain() *stdlib.Function {
+	if len(e.atoms) != 1 || e.linear != nil || e.constant != 0 || len(e.general) > 0 {
+		return nil
+	}
+	if a := e.atoms[0]; a.Weight == 1 && a.Offset == nil && a.K.IsIdentity() && a.F.In.Equal(e.Type) && a.F.Prox != nil {
+		return a.F
+	}
+	return nil
+}
+
 func (e *expression) value(x []float64, rest *smoothSum) float64 {
 	total := e.constant
 	if e.linear != nil {
@@ -167,7 +179,7 @@ func (e *expression) prox(dst, v []float64, step float64) error {
 
 // An inner solve aims at the square of the default tolerance, since the error of a
 // prox is the root of its objective's. It may settle for the default itself.
-const innerIterations = 20_000
+const innerIterations = 5000
 
 func (e *expression) solve(dst, v []float64, step float64) error {
 	t := *e.terms
@@ -183,7 +195,7 @@ func (e *expression) solve(dst, v []float64, step float64) error {
 	tol, ctx := solvers.DefaultTol(t.Type.Size()), e.calculus.Context()
 	fine := solvers.Settings{Tol: tol * tol, MaxIterations: innerIterations}
 	if tol > 1e-6 {
-		fine = solvers.Settings{Tol: tol / 100, MaxIterations: innerIterations / 10}
+		fine = solvers.Settings{Tol: tol / 100, MaxIterations: innerIterations / 2}
 	}
 	result, err := plan.Solve(ctx, fine, e.last)
 	if err == nil && result.Status == solvers.IterationLimit && !(result.Gap <= tol*math.Abs(result.Objective) && result.Infeasibility <= tol) {

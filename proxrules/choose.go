@@ -25,6 +25,15 @@ func (t *terms) choose() choice {
 	}
 
 	class := t.class()
+	if l, _ := t.coordinateLayout(); l != nil {
+		return choice{"cd", "the objective is a separable loss of a matrix plus a separable penalty", l}
+	}
+	// A function whose slope is unbounded at the edge of its domain does better in a prox.
+	steep := slices.ContainsFunc(t.atoms, func(a *atom) bool { return a.F.Interior != nil && a.F.Prox != nil })
+	if l, _ := t.boundedLayout(); l != nil && !steep && class != solvers.Implicit {
+		t.equilibrate(l)
+		return choice{"lbfgs", "the objective is smooth, and any constraints are bounds", l}
+	}
 	gradient, _ := t.gradientLayout()
 	if gradient != nil && (len(gradient.splits) == 0 || class == solvers.NonConvex) {
 		unbounded := slices.ContainsFunc(gradient.smooth, func(a *atom) bool { return !a.lipschitz() })
@@ -34,13 +43,15 @@ func (t *terms) choose() choice {
 		}
 	}
 
-	splitting := t.splittingLayout()
+	splitting := t.splittingLayout(true)
 	switch {
 	case len(t.general) > 0 && class == solvers.Convex:
 	case splitting.system != nil:
 		return choice{"admm", "the x-update is " + splitting.system.String(), splitting}
 	case class != solvers.Convex:
 		return choice{"admm", "a term that is not convex must be split; the x-update is by conjugate gradients", splitting}
+	case splitting.nearSystem != nil:
+		return choice{"admm", "the operators are nearly periodic, so an FFT preconditions the x-update", splitting}
 	}
 	primalDual := t.primalDualLayout()
 	t.equilibrate(primalDual)

@@ -21,7 +21,16 @@ func (t *terms) addConstraint(n *graph.Node) *dsl.Error {
 			// Bounds have a scale of their own only once the offset is in them.
 			f, a = set.Box(t.Pool, f.In, minus(f.Box.Lo, a.offset), minus(f.Box.Hi, a.offset)), &affine{k: a.k}
 		}
-		t.addAtom(n, n.Text(), 1, f, a)
+		if a.k.RoughNorm() > 0 {
+			t.addAtom(n, n.Text(), 1, f, a)
+			return nil
+		}
+		// The constraint does not depend on the unknowns after all.
+		fixed := make([]float64, f.In.Len())
+		copy(fixed, a.offset)
+		if amount, _ := f.Violation(fixed); amount > 0 {
+			t.conflict = certify.Conflicting(n.Text())
+		}
 		return nil
 	}
 	if f.Box != nil && (t.addLevelOfMap(n, u, f.Box) || t.addLevelOfFunction(n, u, f.Box)) {

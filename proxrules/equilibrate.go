@@ -29,11 +29,14 @@ func (t *terms) equilibrate(l *layout) {
 	for _, a := range l.smooth {
 		maps = append(maps, a.K)
 	}
-	if !slices.ContainsFunc(maps, t.hasUnits) {
+	n, informed := t.graph.Size, slices.ContainsFunc(maps, t.hasUnits)
+	if !informed && len(t.general) == 0 {
 		return
 	}
-	n := t.graph.Size
 	columns, rows := slices.Repeat([]float64{1}, n), make([][]float64, len(maps))
+	if !informed {
+		t.level(l, columns, t.squaresFromStarts())
+	}
 	scaled := func(i int) *linear.Map {
 		m := scaleColumns(maps[i], columns)
 		if rows[i] != nil {
@@ -41,7 +44,7 @@ func (t *terms) equilibrate(l *layout) {
 		}
 		return m
 	}
-	for range 3 {
+	for round := 0; informed && round < 3; round++ {
 		changed := t.balanceColumns(l, columns, len(maps), scaled)
 		for j, p := range l.splits {
 			if i := len(l.squares) + j; p.separable && p.k.Explicit() {
@@ -138,7 +141,35 @@ func (t *terms) balanceColumns(l *layout, columns []float64, count int, scaled f
 			own = append(own, m.ColumnSquares())
 		}
 	}
-	squares := commonSquares(own, len(columns))
+	return t.level(l, columns, commonSquares(own, len(columns)))
+}
+
+// squaresFromStarts stands in for the squared norms of a non-linear model's columns.
+// It takes each start for its unknown's size, and for its element's if there are few.
+func (t *terms) squaresFromStarts() []float64 {
+	const few = 20
+	squares := make([]float64, t.graph.Size)
+	for _, u := range t.graph.Unknowns {
+		for j, v := range u.Start {
+			if len(u.Start) > few {
+				vec.Fill(nil, squares[u.Offset:][:len(u.Start)], inverseSquare(vec.MaxAbs(t.Pool, u.Start)))
+				break
+			}
+			squares[u.Offset+j] = inverseSquare(v)
+		}
+	}
+	return squares
+}
+
+func inverseSquare(v float64) float64 {
+	if v == 0 {
+		return 0
+	}
+	return 1 / (v * v)
+}
+
+// level multiplies columns by the factors that level squares, if they are uneven.
+func (t *terms) level(l *layout, columns, squares []float64) bool {
 	// The parts of a complex number share a factor, and so does a block whose prox
 	// is not separable.
 	for _, u := range t.graph.Unknowns {

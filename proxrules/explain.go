@@ -58,7 +58,7 @@ func (p *Plan) Explain() Explanation {
 		if !isConvex(g) {
 			how += "; not known to be convex"
 		}
-		e.Terms = append(e.Terms, Treatment{Text: weighted(g.Weight, g.Node), Role: "smooth", How: how})
+		e.Terms = append(e.Terms, Treatment{Text: p.textOf(g.Weight, g.Node), Role: "smooth", How: how})
 	}
 	for _, text := range p.linearTexts {
 		e.Terms = append(e.Terms, Treatment{Text: text, Role: "linear", How: "linear, by its constant gradient"})

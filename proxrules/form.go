@@ -52,7 +52,7 @@ func (t *terms) force(r Request) (choice, error) {
 	if l.system != nil {
 		reason += "; each step is " + l.system.String()
 	}
-	if m.Rescalable(r.Options) && l.system == nil && l.change == nil {
+	if m.Rescalable(r.Options) && m.Form != solvers.Splitting {
 		t.equilibrate(l)
 	}
 	return choice{m.Name, reason, l}, nil

@@ -2,7 +2,10 @@ package proxrules
 
 import "github.com/prox/prox/solvers"
 
-var _ = registerForm(solvers.Splitting, func(t *terms, _ Request) (*layout, *obstacle) { return t.splittingLayout(), nil })
+var _ = registerForm(solvers.Splitting, func(t *terms, r Request) (*layout, *obstacle) {
+	m, _ := solvers.Lookup(r.Method)
+	return t.splittingLayout(m.Rescalable(r.Options)), nil
+})
 
 // Limits on the multiplications in one factorisation: one that is cheap enough
 // to prefer to splitting a quadratic, and the most that is ever spent.
@@ -12,8 +15,11 @@ const (
 )
 
 // splittingLayout looks for the layout with the cheapest exact x-update.
-func (t *terms) splittingLayout() *layout {
+func (t *terms) splittingLayout(rescale bool) *layout {
 	l := t.arrange(splittingRole)
+	if rescale {
+		t.equilibrate(l)
+	}
 	if l.system = l.space.Fast(l.maps()); l.system != nil {
 		return l
 	}
@@ -22,8 +28,9 @@ func (t *terms) splittingLayout() *layout {
 			return periodic
 		}
 	}
-	t.equilibrate(l)
-	l.system = l.space.Factored(l.maps(), largestFactorisation)
+	if l.system = l.space.Factored(l.maps(), largestFactorisation); l.system == nil && l.change == nil {
+		return t.preconditioned(l)
+	}
 	return l
 }
 
@@ -35,4 +42,20 @@ func splittingRole(a *atom) role {
 		return asSmooth
 	}
 	return asPiece
+}
+
+// preconditioned returns l, with a preconditioner for its x-update if it is nearly
+// periodic. Uneven weights would spoil that, so their squares are split off (Ramani
+// and Fessler 2012).
+func (t *terms) preconditioned(l *layout) *layout {
+	near := t.arrange(func(a *atom) role {
+		if op, _ := a.K.Outer(); a.quadratic() && (!isUniform(a.F.Squares) || op != nil && (op.Diagonal != nil || op.Source != nil)) {
+			return asPiece
+		}
+		return splittingRole(a)
+	})
+	if near.nearSystem = near.space.NearlyPeriodic(near.maps()); near.nearSystem == nil {
+		return l
+	}
+	return near
 }

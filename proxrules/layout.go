@@ -21,6 +21,8 @@ type layout struct {
 	splits  []*piece
 
 	system normal.System // for the squares and splits, or nil
+	// nearSystem, without that, is one to precondition conjugate gradients with, or nil.
+	nearSystem normal.System
 	// change gives x in terms of the solver's unknowns. nil is the identity.
 	change *change
 	// finish, if set, adds to the problem what only this layout's methods need.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/prox/prox/graph"
 	"github.com/prox/prox/internal/certify"
+	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/solvers"
 )
 
@@ -94,6 +95,9 @@ func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
 	if l.system != nil {
 		q.Normal = l.system
 	}
+	if l.nearSystem != nil {
+		q.NearNormal = l.nearSystem
+	}
 	if b.smooth != nil {
 		q.Smooth = b.smooth
 	}
@@ -109,13 +113,16 @@ func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
 	if l.finish != nil {
 		l.finish(q)
 	}
+	if p.written.Radius = q.Radius; l.change != nil {
+		p.written.Radius = p.radius(start, nil)
+	}
 	b.refuter = certify.NewRefuter(ctx, p.written)
 	q.Refute = b.refute
 	if p.certified() {
 		for _, a := range p.atoms {
 			a.ForgetDual()
 		}
-		b.prover, q.Gap = certify.NewProver(ctx, p.written, p.radius(start, nil)), b.gap
+		b.prover, q.Gap = certify.NewProver(ctx, p.written, p.written.Radius), b.gap
 	}
 	return b, nil
 }
@@ -146,6 +153,11 @@ func (b *binding) gap(it *solvers.Iterate, goal float64, effort int) (float64, i
 	for i, p := range b.splits {
 		p.share(it.Z[i], it.Y[i])
 	}
+	for _, s := range b.squares {
+		if it.Unconstrained != nil {
+			s.SetDualAt(b.toX(it.Unconstrained))
+		}
+	}
 	return b.prover.Gap(b.toX(it.X), goal, effort)
 }
 
@@ -156,6 +168,14 @@ func (b *binding) refute(move []float64, feasible bool, effort int) (solvers.Sta
 		}
 	}
 	if b.prover != nil && !b.prover.Bounded() {
+		// An unknown that stays put while others run off has only noise to show.
+		move = slices.Clone(move)
+		noise := 1e-10 * vec.MaxAbs(b.Pool, move)
+		for j, v := range move {
+			if math.Abs(v) < noise {
+				move[j] = 0
+			}
+		}
 		if escape := b.refuter.Escape(b.toX(move), feasible); escape != "" {
 			return solvers.Unbounded, escape
 		}

@@ -20,7 +20,8 @@ var _ = register(rule{order: 50, compose: func(p *piece) *piece {
 			return nil
 		}
 	}
-	if rows > cols {
+	// Unknowns in unlike units are better left apart, so that they can be rescaled.
+	if rows > cols || p.k.HasSum() && levelling(p.k.ColumnSquares()) != nil {
 		return nil
 	}
 	if nu := p.k.Tightness(); nu > 0 {

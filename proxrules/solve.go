@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/prox/prox/solvers"
 )
@@ -14,9 +13,11 @@ import (
 type Result struct {
 	solvers.Result
 	Method string
+	plan   *Plan
 }
 
-// Solve runs the plan. It goes on from previous, if that is not nil.
+// Solve runs the plan. It goes on from previous, if that is not nil. A solve may take
+// several runs, so a limit on its time belongs in ctx.
 func (p *Plan) Solve(ctx context.Context, s solvers.Settings, previous *Result) (*Result, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
@@ -27,11 +28,6 @@ func (p *Plan) Solve(ctx context.Context, s solvers.Settings, previous *Result) 
 	}
 	s.Tol = cmp.Or(s.Tol, solvers.DefaultTol(unknowns))
 	s.MaxIterations = cmp.Or(s.MaxIterations, solvers.DefaultMaxIterations(unknowns))
-	if s.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, time.Now().Add(s.TimeLimit))
-		defer cancel()
-	}
 	if previous != nil && len(previous.X) != p.graph.Size {
 		previous = nil
 	}
@@ -64,6 +60,9 @@ func (c *course) run() error {
 		c.refuse(b)
 		return nil
 	}
+	if c.last != nil && c.last.plan != c.Plan && !c.helps(c.last, b.toX(b.problem.Start)) {
+		c.last = nil
+	}
 	if c.adapts() {
 		return c.runAdapting(b)
 	}
@@ -76,13 +75,22 @@ func (c *course) run() error {
 		return err
 	}
 	method := c.method
-	if l := c.splittingLayout(); l.system != nil && len(l.smooth) == 0 {
+	if l := c.splittingLayout(true); l.system != nil && len(l.smooth) == 0 {
 		if b, err = c.bind(c.ctx, l); err != nil {
 			return err
 		}
 		method = "admm"
 	}
 	return c.stage(b, method, c.settings.MaxIterations)
+}
+
+// helps reports whether the answer to another problem is a better start than start.
+func (c *course) helps(previous *Result, start []float64) bool {
+	if !previous.Status.Solved() {
+		previous.Warm = &solvers.Warm{}
+	}
+	warm, cold := c.evaluate(previous.X), c.evaluate(start)
+	return warm.Infeasibility < 0.9 && (warm.Objective < cold.Objective || warm.Infeasibility < cold.Infeasibility)
 }
 
 // patience is the number of iterations after which the automatic choice is reviewed.
@@ -115,7 +123,7 @@ func (c *course) stage(b *binding, method string, most int) error {
 		return err
 	}
 	c.iterations += result.Iterations
-	c.last = &Result{Result: *result, Method: method}
+	c.last = &Result{Result: *result, Method: method, plan: c.Plan}
 	c.last.X, c.last.Iterations = slices.Clone(b.toX(result.X)), c.iterations
 	return nil
 }

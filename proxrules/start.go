@@ -158,6 +158,8 @@ func (s starter) offSaddle(x []float64) []float64 {
 			best, least = guess, value
 		} else if harmless && value <= atStart+0.05*math.Abs(atStart) && value != atStart {
 			best = guess
+		} else if exponent == 0 && atStart == 0 && least == 0 && !math.IsInf(value, 0) && !math.IsNaN(value) {
+			best = guess // nothing gives a size
 		}
 	}
 	return best
@@ -169,6 +171,9 @@ func (t *terms) radius(start []float64, c *change) float64 {
 	radius := vec.Norm(t.Pool, start)
 	natural := 0.0 // from functions with a scale of their own
 	for _, a := range t.atoms {
+		if a.Offset == nil && isMonotone(a.F) && !a.IsConstraint() {
+			continue
+		}
 		norm := a.K.RoughNorm()
 		if c != nil && c.rule == "equilibrated" {
 			norm = c.forward.Then(a.K.Operator()).RoughNorm()

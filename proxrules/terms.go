@@ -6,7 +6,6 @@ package proxrules
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/prox/prox/autodiff"
 	"github.com/prox/prox/dsl"
@@ -104,7 +103,7 @@ func (t *terms) addScalar(n *graph.Node, weight float64) (errs dsl.ErrorList) {
 	if t.addWeighted(n, []float64{weight}) {
 		added := t.atoms[len(before.atoms):]
 		if len(added) == 1 && t.constant == before.constant && slices.Equal(t.linear, before.linear) {
-			added[0].scalar, added[0].Text = autodiff.Term{Weight: weight, Node: n}, weighted(weight, n)
+			added[0].scalar, added[0].Text = autodiff.Term{Weight: weight, Node: n}, t.textOf(weight, n)
 		}
 		return nil
 	}
@@ -148,7 +147,7 @@ func (t *terms) addWeighted(n *graph.Node, weights []float64) bool {
 			continue
 		}
 		if a := t.affineOf(s.operand); a != nil && a.k != nil {
-			t.addAtom(n, weighted(s.weight, n), s.weight, s.f, a)
+			t.addAtom(n, t.textOf(math.Copysign(s.weight, weights[0]), n), s.weight, s.f, a)
 			return true
 		}
 	}
@@ -174,13 +173,12 @@ func (t *terms) addAtom(n *graph.Node, text string, weight float64, f *stdlib.Fu
 	t.atoms = append(t.atoms, &atom{node: n, Term: &certify.Term{Text: text, Weight: weight, F: f, K: a.k, Offset: a.offset}})
 }
 
-// weighted writes weight·n for a person. A concave entry is written, like its
-// negative, as the entry's own text, so the sign comes from the graph's.
-func weighted(weight float64, n *graph.Node) string {
-	if weight = math.Abs(weight); weight == 1 {
-		return n.Text()
+// textOf writes weight·n as the user would, who may have maximised its negative.
+func (t *terms) textOf(weight float64, n *graph.Node) string {
+	if t.graph.Maximize {
+		weight = -weight
 	}
-	return strconv.FormatFloat(weight, 'g', 6, 64) + "*" + n.Text()
+	return n.TextTimes(weight)
 }
 
 // notSolvable explains why the non-smooth term weight·n has no prox.

@@ -48,6 +48,7 @@ type admm struct {
 	lastY, lastZ []landmark
 	proposed     []float64
 	bestMove     float64
+	dualPhase    bool
 }
 
 func startADMM(e *env) (stepper, error) {
@@ -76,8 +77,8 @@ func startADMM(e *env) (stepper, error) {
 	if e.Class != Convex || e.Smooth != nil {
 		a.relax = 1
 	}
-	if e.Smooth == nil && e.Normal != nil {
-		a.anderson = newAnderson(e, len(a.state), andersonOption(e, len(a.state)))
+	if memory := andersonOption(e, len(a.state)); e.Smooth == nil && e.Normal != nil {
+		a.anderson = newAnderson(e, len(a.state), memory)
 	}
 	if a.anderson != nil {
 		a.relax = 1.5
@@ -125,7 +126,7 @@ func (a *admm) step() error {
 		accepted = a.anderson.advance(a.state, a.move)
 	}
 	// A new epoch starts from a point that needs no safeguard.
-	retune := accepted && a.due()
+	retune := accepted && !a.dualPhase && a.due()
 	if retune && a.anderson != nil {
 		copy(a.state, a.anderson.image)
 		a.anderson.extrapolated = false
@@ -165,6 +166,26 @@ func (a *admm) retune() error {
 	if !worthwhile {
 		return nil
 	}
+	return a.adopt()
+}
+
+// dualBias is the factor by which the penalties fall to favour the multipliers.
+const dualBias = 50.0
+
+// favourDual lowers the penalties and holds them, or undoes that. Small penalties
+// balance the multipliers quickly, at the point's expense.
+func (a *admm) favourDual(on bool) error {
+	a.iterate()
+	factor := dualBias
+	if a.dualPhase = on; on {
+		factor = 1 / dualBias
+	}
+	vec.Scale(nil, a.proposed, factor, a.rho)
+	return a.adopt()
+}
+
+// adopt takes the proposed penalties. y must be current.
+func (a *admm) adopt() error {
 	copy(a.rho, a.proposed)
 	for i := range a.splits {
 		vec.AddScaled(a.pool, a.s[i], a.z[i], 1/a.rho[i], a.y[i])
@@ -206,7 +227,15 @@ func (a *admm) iterate() *Iterate {
 	n := len(a.Splits)
 	a.it = Iterate{X: a.x, Y: a.y[:n], Z: a.z[:n]}
 	if a.Prox != nil {
-		a.it.X, a.it.ProxDual = a.z[n], a.y[n]
+		a.it.X, a.it.Unconstrained, a.it.ProxDual = a.z[n], a.x, a.y[n]
 	}
 	return &a.it
+}
+
+func (a *admm) steps() []float64 {
+	if a.dualPhase {
+		vec.Scale(nil, a.proposed, dualBias, a.rho)
+		return a.proposed
+	}
+	return a.rho
 }

@@ -44,7 +44,7 @@ func startDirect(e *env) (stepper, error) {
 	s.useQR = e.Linear == nil && m*n*min(m, n) <= mostQRWork
 	if e.Normal == nil {
 		if !s.useQR {
-			return nil, errors.New("direct can't factor this problem; use cgls")
+			return nil, errors.New("direct needs a Normal for a large problem, or one with a Linear term; use cgls")
 		}
 		return s, nil
 	}

@@ -38,6 +38,7 @@ type Run struct {
 	iterations, checked, nextCheck int
 	status                         Status
 	detail                         string
+	pending                        error // from a change of the method between steps
 }
 
 // Start prepares a Run, which ctx governs to its end.
@@ -60,6 +61,8 @@ func Start(ctx context.Context, method string, p *Problem, s Settings) (*Run, er
 	if err = cmp.Or(r.env.err, err); err != nil && !r.endBy(err) {
 		return nil, err
 	}
+	_, biased := r.stepper.(dualBiased)
+	r.monitor.canFavourDual = biased && p.Size > largeProblem && len(p.Splits) > 0
 	return r, nil
 }
 
@@ -94,15 +97,28 @@ func (p *Problem) validate() error {
 		}
 		return m
 	}
+	checkFunction := func(what string, f Proximable, n int) {
+		switch f := f.(type) {
+		case Equal:
+			fits(what, f, n)
+		case Sparse:
+			if p.Class == Convex {
+				err = fmt.Errorf("the problem's %s is Sparse, which is not convex; set its Class to NonConvex", what)
+			}
+		}
+	}
+	checkFunction("Prox", p.Prox, p.Size)
 	fits("Linear", p.Linear, p.Size)
 	fits("Start", p.Start, p.Size)
 	for i, s := range p.Squares {
 		fits(fmt.Sprintf("Squares[%d].B", i), s.B, rowsOf(fmt.Sprintf("Squares[%d]", i), s.A))
 	}
 	for i, s := range p.Splits {
-		if rowsOf(fmt.Sprintf("Splits[%d]", i), s.K); s.H == nil {
+		m := rowsOf(fmt.Sprintf("Splits[%d]", i), s.K)
+		if s.H == nil {
 			err = fmt.Errorf("the problem's Splits[%d] has no function H", i)
 		}
+		checkFunction(fmt.Sprintf("Splits[%d].H", i), s.H, m)
 	}
 	return err
 }
@@ -147,7 +163,10 @@ func (r *Run) Step() bool {
 	if r.status != "" || r.endBy(r.env.ctx.Err()) {
 		return false
 	}
-	err := r.stepper.step()
+	err := r.pending
+	if err == nil {
+		err = r.stepper.step()
+	}
 	r.iterations++
 	switch {
 	case err != nil:
@@ -206,9 +225,18 @@ func (r *Run) end(status Status, detail string) {
 
 func (r *Run) check(last bool) {
 	r.checked = r.iterations
+	favoured := r.monitor.favourDual
 	r.status, r.detail = r.monitor.judge(r.stepper.iterate(), r.iterations, last, r.settings.Observe != nil)
+	if err := r.env.ctx.Err(); r.status == Diverged && err != nil {
+		// A prox that is cut short has no value to give.
+		r.status = ""
+		r.endBy(err)
+	}
 	if observe := r.settings.Observe; observe != nil && !observe(r.monitor.current) && r.status == "" {
 		r.status = Interrupted
+	}
+	if r.status == "" && r.monitor.favourDual != favoured {
+		r.pending = r.stepper.(dualBiased).favourDual(!favoured)
 	}
 }
 

@@ -43,23 +43,21 @@ func TestIterationsAllocateNothing(t *testing.T) {
 			if m.Name == "omp" {
 				p.Prox = solvers.Sparse{Count: k.Size}
 			}
-			run, err := solvers.Start(t.Context(), m.Name, &p, settings)
-			if err != nil {
-				t.Fatal(err)
-			}
 			// AllocsPerRun warms up on the first half of the steps, and counts the second.
-			half := (mustSolve(t, m.Name, &p, settings).Iterations - 1) / 2
-			allocations := testing.AllocsPerRun(1, func() {
-				for range half {
-					run.Step()
+			// It counts the runtime's own too, which a second try leaves out.
+			half, allocations := (mustSolve(t, m.Name, &p, settings).Iterations-1)/2, 1.0
+			for try := 0; try < 3 && allocations > 0; try++ {
+				run, err := solvers.Start(t.Context(), m.Name, &p, settings)
+				if err != nil {
+					t.Fatal(err)
 				}
-			})
-			// A secant measures the curvature afresh whenever its calls have doubled.
-			allowed := 0.0
-			if k.Smooth != nil && slices.Contains([]string{"admm", "ladmm", "pdhg", "sqs"}, m.Name) {
-				allowed = 3
+				allocations = testing.AllocsPerRun(1, func() {
+					for range half {
+						run.Step()
+					}
+				})
 			}
-			if allocations > allowed {
+			if allocations > 0 {
 				t.Errorf("%s on %s: %v allocations in %d iterations", m.Name, k.name, allocations, half)
 			}
 		}
@@ -144,9 +142,6 @@ func TestEveryOptionRefusesNonsense(t *testing.T) {
 	for _, m := range solvers.Methods() {
 		k := firstFor(t, m)
 		for _, option := range append(slices.Clone(m.Options), solvers.Option{Name: "unheard_of"}) {
-			if m.Name == "admm" && option.Name == "anderson" {
-				continue // it is read only with a Normal
-			}
 			for _, value := range []string{"what", "-1", "NaN", ""} {
 				_, err := solvers.Solve(t.Context(), m.Name, k.Problem, solvers.Settings{Options: opts{option.Name: value}})
 				if usage := new(solvers.UsageError); !errors.As(err, &usage) || !strings.Contains(err.Error(), option.Name) {
@@ -201,12 +196,12 @@ func TestTooLongAStepDiverges(t *testing.T) {
 	}
 }
 
-func TestEqualityOfTheWrongLengthIsNeverSolved(t *testing.T) {
+func TestEqualityOfTheWrongLengthIsRefused(t *testing.T) {
 	p := problemNamed("equality").Problem
 	p.Splits[0].H = solvers.Equal{1, 2}
 	for _, method := range []string{"lb", "ladmm", "admm", "pdhg"} {
-		if result := mustSolve(t, method, p, solvers.Settings{MaxIterations: 100}); result.Status.Solved() {
-			t.Errorf("%s ends %s", method, result.Status)
+		if _, err := solvers.Solve(t.Context(), method, p, solvers.Settings{}); err == nil || !strings.Contains(err.Error(), "has 2 elements") {
+			t.Errorf("%s: %v", method, err)
 		}
 	}
 }

@@ -29,6 +29,7 @@ type env struct {
 
 	residuals [][]float64 // one per square
 	pulled    []float64
+	power     [][]float64 // for curvature
 }
 
 type identity struct {
@@ -176,10 +177,14 @@ func (e *env) largestEigenvalue(v []float64, slack float64, multiply func(v []fl
 // is given, by power iteration on differences of gradients. It is 0 if there
 // is none, or none can be measured.
 func (e *env) curvature(gradient func(dst, x []float64) float64, x []float64, slack float64) float64 {
-	base, moved := e.vector(), e.vector()
+	if e.power == nil {
+		e.power = [][]float64{e.vector(), e.vector(), e.vector(), e.noise(e.Size, 1)}
+	}
+	base, moved, v := e.power[0], e.power[1], e.power[2]
+	copy(v, e.power[3])
 	gradient(base, x)
 	h := 1e-6 * max(e.radius, vec.Norm(e.pool, x))
-	estimate := e.largestEigenvalue(e.noise(e.Size, 1), slack, func(v []float64) {
+	estimate := e.largestEigenvalue(v, slack, func(v []float64) {
 		vec.AddScaled(e.pool, moved, x, h, v)
 		gradient(v, moved)
 		vec.Combine(e.pool, v, 1/h, v, -1/h, base)

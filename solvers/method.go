@@ -62,6 +62,9 @@ type stepper interface {
 	iterate() *Iterate
 }
 
+// dualBiased is a stepper that can improve its multipliers at the point's expense.
+type dualBiased interface{ favourDual(on bool) error }
+
 // methods is filled as the package is initialised, and never changed again.
 var methods = map[string]Method{}
 

@@ -7,15 +7,6 @@ import (
 	"github.com/prox/prox/internal/vec"
 )
 
-// An estimate of the error is no proof, so it must come in under the tolerance
-// by a margin; and by a wider one where a proof might yet be found.
-const (
-	estimateMargin    = 0.1
-	uncertifiedMargin = 1e-3
-	// feasibilityMargin allows for multipliers that are larger than they seem.
-	feasibilityMargin = 0.1
-)
-
 // monitor applies the stopping rule, and keeps the best point.
 type monitor struct {
 	*env
@@ -24,11 +15,11 @@ type monitor struct {
 	floor     *floor
 	ray       *ray
 
-	current, best Progress
-	mended        Iterate
-	wasFeasible   bool
-	proofWork     int // iterations' worth spent on the gap
-	proofFailures int // attempts that failed though the estimate met the tolerance
+	current, best    Progress
+	direction, probe []float64
+	mended           Iterate
+	wasFeasible      bool
+	proof
 }
 
 func newMonitor(e *env, tol float64) *monitor {
@@ -36,7 +27,7 @@ func newMonitor(e *env, tol float64) *monitor {
 	m.floor = &floor{env: e, objective: func(x []float64) float64 { return m.evaluate(x).Objective }}
 	m.ray = &ray{env: e, evaluate: m.evaluate}
 	m.current = Progress{X: slices.Clone(e.x0), Evaluation: Evaluation{Objective: math.NaN()}, Gap: math.Inf(1)}
-	m.best = m.current
+	m.best, m.lower = m.current, math.Inf(-1)
 	return m
 }
 
@@ -62,7 +53,7 @@ func (m *monitor) judge(it *Iterate, iterations int, last, detailed bool) (Statu
 
 	m.residuals.reset(it)
 	solved := finite(evaluation.Objective) && m.solved(it, previous, last)
-	if solved || detailed {
+	if detailed {
 		m.current.Primal, m.current.Dual = m.residuals.primal(), m.residuals.relativeDual()
 	}
 	switch {
@@ -89,73 +80,6 @@ func (m *monitor) refute(x []float64) (Status, string) {
 		return Unbounded, "the objective falls without limit"
 	}
 	return "", ""
-}
-
-// solved is the stopping rule. previous is the objective at the last test.
-func (m *monitor) solved(it *Iterate, previous float64, last bool) bool {
-	now := &m.current
-	if m.Class == Implicit {
-		return max(m.residuals.primal(), m.residuals.relativeDual(), now.Infeasibility) <= m.tol
-	}
-	floor, scale := m.floor.at(it.X, now.Objective, m.tol)
-	if now.Infeasibility > feasibilityMargin*m.tol && !last {
-		return false
-	}
-	goal := max(m.tol*math.Abs(now.Objective)/(1+m.tol), 8*now.Rounding)
-	atZero := math.Abs(now.Objective) <= floor
-	if atZero {
-		goal = max(goal, floor)
-	}
-	feasible := now.Infeasibility <= m.tol
-
-	if m.Gap == nil {
-		if m.Class == NonConvex && m.residuals.primal() > m.tol {
-			return false
-		}
-		estimate := m.residuals.estimate()
-		return feasible && (estimate <= max(estimateMargin*goal, 1e-13*scale) || atZero && estimate <= estimateMargin*m.tol*scale)
-	}
-
-	// A proof is tried in earnest only once the point looks good.
-	slack := m.residuals.slack()
-	if slack > 3*goal && !atZero && !last {
-		return false
-	}
-	effort := 0
-	if last || slack <= goal && !(math.Abs(now.Objective-previous) > 10*goal) {
-		effort = m.proofBudget(last)
-	}
-	gap, work := m.Gap(it, goal, effort)
-	m.proofWork += work
-	if now.Gap = gap; gap <= goal {
-		return feasible
-	}
-	if effort == 0 || m.residuals.estimate() > uncertifiedMargin*goal {
-		return false
-	}
-	// Some problems have no dual point that rounding lets us reach.
-	if m.proofFailures++; m.proofFailures < 4 && !last {
-		return false
-	}
-	now.Gap = math.Inf(1)
-	return feasible
-}
-
-// proofBudget returns the work that may be spent on the gap now. It gets about
-// half of what the method has had, and waits until that is enough to be of use.
-func (m *monitor) proofBudget(last bool) int {
-	least := 30
-	if m.Size <= largeProblem {
-		least = 200
-	}
-	budget := least + m.current.Iterations/2 - m.proofWork
-	switch {
-	case last || m.proofFailures > 0:
-		return max(budget, 2*least)
-	case budget < least:
-		return 0
-	}
-	return budget
 }
 
 // withinDomain evaluates it. A splitting method may approach the objective's
@@ -202,13 +126,16 @@ func (m *monitor) keepBest() {
 
 // outcome returns the point to report, which the caller may keep.
 func (m *monitor) outcome(status Status) Progress {
-	if status.Solved() {
+	if status.Solved() && !m.provedBest {
 		vec.Copy(m.pool, m.best.X, m.current.X)
 		m.current.X = m.best.X
 		return m.current
 	}
 	if m.best.Iterations == 0 {
 		m.best.Evaluation = m.evaluate(m.best.X)
+	}
+	if m.best.Infeasibility == 0 && m.best.Objective >= m.lower {
+		m.best.Gap = min(m.best.Gap, m.best.Objective-m.lower)
 	}
 	if status == Infeasible || status == Unbounded {
 		m.best.Gap = math.Inf(1)

@@ -97,6 +97,12 @@ func (o *optimality) relativeDual() float64 {
 	return ratio(o.dualNorm, o.pull)
 }
 
+// dual returns r.
+func (o *optimality) dual() []float64 {
+	o.measureDual()
+	return o.residual[:o.Size]
+}
+
 func (o *optimality) measureDual() {
 	if o.haveDual {
 		return

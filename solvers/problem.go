@@ -46,6 +46,8 @@ type Problem struct {
 
 	// Normal solves ADMM's x-update exactly. nil leaves it to conjugate gradients.
 	Normal Normal
+	// NearNormal, if set, solves a like system, and preconditions those.
+	NearNormal Normal
 	// Regression, if set, gives coordinate descent the columns and penalties.
 	Regression *Regression
 	// Evaluate, if set, judges a point in place of the sum above.
@@ -138,6 +140,9 @@ type Evaluation struct {
 // Iterate is a method's current point, with its estimates of the multipliers.
 type Iterate struct {
 	X []float64
+	// Unconstrained, if set, is a point near X whose residuals A x − b are better
+	// multipliers for the Squares than those of X.
+	Unconstrained []float64
 	// ProxDual is a subgradient of the problem's Prox at X.
 	ProxDual []float64
 	// Y[i] is a subgradient of split i at Z[i], which tends to K X.

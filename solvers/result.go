@@ -70,7 +70,8 @@ type Progress struct {
 	// bound is known.
 	Gap float64
 	// Primal and Dual are the optimality residuals, each relative to its parts:
-	// of K x = z over the splits, and of 0 = ∇s + ∂g + Σ Kᵀy.
+	// of K x = z over the splits, and of 0 = ∇s + ∂g + Σ Kᵀy. They are measured
+	// only if there is an Observe.
 	Primal, Dual float64
 }
 

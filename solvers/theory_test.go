@@ -183,7 +183,7 @@ func TestSparseSignalsAreRecoveredExactly(t *testing.T) {
 	// Matching pursuit does not mind the units of the columns, or room to spare.
 	a.Apply(func(_, j int, v float64) float64 { return v * math.Pow(10, float64(j%3)) }, a)
 	pursuit := leastSquares(a, product(a, x))
-	pursuit.Prox = solvers.Sparse{Count: 9}
+	pursuit.Prox, pursuit.Class = solvers.Sparse{Count: 9}, solvers.NonConvex
 	for method, p := range map[string]*solvers.Problem{"lb": bregman, "alb": bregman, "omp": pursuit} {
 		result := mustSolve(t, method, p, solvers.Settings{Tol: 1e-10})
 		if !result.Status.Solved() || (result.Status == solvers.Stationary) != (method == "omp") || !floats.EqualApprox(result.X, x, 1e-9) {

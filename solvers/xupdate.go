@@ -69,10 +69,13 @@ func (u *xUpdate) factor(rho, norms []float64) error {
 	base := u.weights[last] + u.lipschitz
 	for u.ridge = 0; finite(u.ridge); u.ridge = max(100*u.ridge, 1e-10*usable(largest, 1)) {
 		u.weights[last] = base + u.ridge
-		if u.Normal == nil {
-			return nil
+		system := u.Normal
+		if system == nil {
+			if system, u.cg.current = u.NearNormal, false; system == nil {
+				return nil
+			}
 		}
-		if definite, err := u.Normal.Factor(u.ctx, u.weights); definite || err != nil {
+		if definite, err := system.Factor(u.ctx, u.weights); definite || err != nil {
 			return err
 		}
 	}
@@ -104,54 +107,5 @@ func (u *xUpdate) solve(x []float64) {
 		u.Normal.Solve(x, u.rhs)
 	} else {
 		u.cg.improve(x, u.rhs)
-	}
-}
-
-// conjugateGradients solves (Σ w KᵀK) x = b inexactly, from a warm start.
-type conjugateGradients struct {
-	*env
-	operators                    []Operator
-	weights                      []float64
-	images                       [][]float64
-	residual, direction, product []float64
-}
-
-func newConjugateGradients(e *env, operators []Operator, weights []float64) *conjugateGradients {
-	c := &conjugateGradients{
-		env: e, operators: operators, weights: weights,
-		residual: e.vector(), direction: e.vector(), product: e.vector(),
-	}
-	for _, k := range operators {
-		c.images = append(c.images, make([]float64, rows(k)))
-	}
-	return c
-}
-
-func (c *conjugateGradients) multiply(x []float64) []float64 {
-	vec.Fill(c.pool, c.product, 0)
-	for i, k := range c.operators {
-		k.Apply(c.images[i], x)
-		c.addAdjoint(c.product, c.weights[i], k, c.images[i])
-	}
-	return c.product
-}
-
-// improve cuts the residual of x by a fixed factor. The residual at the warm
-// start shrinks as the outer iteration settles, so the errors are summable.
-func (c *conjugateGradients) improve(x, b []float64) {
-	vec.Sub(c.pool, c.residual, b, c.multiply(x))
-	vec.Copy(c.pool, c.direction, c.residual)
-	squared := vec.SumSquares(c.pool, c.residual)
-	enough := max(1e-3*squared, 1e-30*vec.SumSquares(c.pool, b))
-	for steps := 0; squared > enough && steps < 200 && c.ctx.Err() == nil; steps++ {
-		curvature := vec.Dot(c.pool, c.direction, c.multiply(c.direction))
-		if !(curvature > 0) {
-			return
-		}
-		vec.AddScaled(c.pool, x, x, squared/curvature, c.direction)
-		vec.AddScaled(c.pool, c.residual, c.residual, -squared/curvature, c.product)
-		previous := squared
-		squared = vec.SumSquares(c.pool, c.residual)
-		vec.AddScaled(c.pool, c.direction, c.residual, squared/previous, c.direction)
 	}
 }

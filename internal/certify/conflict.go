@@ -44,7 +44,7 @@ func (r *Refuter) Conflict(effort int) string {
 		if r.feasible = r.relativeDistance() < 1e-10; r.feasible {
 			return ""
 		}
-		if s.imbalance(nil) <= 1e-10 {
+		if s.imbalance(nil) <= 1e-12 {
 			break
 		}
 		if steps == effort || !s.step(r.ctx) {

@@ -102,6 +102,7 @@ func (s *descent) step(ctx context.Context) bool {
 		t.K.Apply(s.image[i], s.direction)
 	}
 	if !s.search(slope) {
+		s.restart() // the multipliers are at a trial stride
 		return false
 	}
 	for i := range s.terms {

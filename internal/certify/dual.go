@@ -22,6 +22,8 @@ type dual struct {
 	y        [][]float64
 	residual []float64
 	pulled   []float64
+	// columns, if set, stands for each term's ColumnSquares where only a few count.
+	columns [][]float64
 }
 
 func newDual(s normal.Space, terms []*Term, linear []float64) *dual {
@@ -63,6 +65,14 @@ func (d *dual) updateResidual() {
 	}
 }
 
+// columnsOf returns the squared norms of the columns of term i's map.
+func (d *dual) columnsOf(i int) []float64 {
+	if d.columns != nil {
+		return d.columns[i]
+	}
+	return d.terms[i].K.ColumnSquares()
+}
+
 // roundingLevel is the share of its parts at which a residual counts as zero.
 const roundingLevel = 2e-13
 
@@ -77,7 +87,7 @@ func (d *dual) imbalance(mask []float64) float64 {
 	}
 	for i, t := range d.terms {
 		pull := t.Weight * t.Weight * vec.SumSquares(d.Pool, d.y[i])
-		if columns := t.K.ColumnSquares(); len(columns) == 1 {
+		if columns := d.columnsOf(i); len(columns) == 1 {
 			uniform += pull * columns[0]
 		} else {
 			vec.AddScaled(d.Pool, parts, parts, pull, columns)
@@ -100,3 +110,6 @@ func (d *dual) scalable(f *stdlib.Function) bool { return f.DualGauge != nil && 
 
 // unconstrained reports whether f* is finite everywhere.
 func unconstrained(f *stdlib.Function) bool { return f.ProjectDual == nil && f.DualGauge == nil }
+
+// free reports whether t's multiplier may move in any direction at a small cost.
+func (d *dual) free(t *Term) bool { return unconstrained(t.F) && !t.IsConstraint() || d.scalable(t.F) }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/prox/prox/internal/vec"
-	"github.com/prox/prox/stdlib"
 )
 
 // Escape tests whether the objective of a Certifiable problem falls for ever along
@@ -29,12 +28,8 @@ func (r *Refuter) Escape(direction []float64, feasible bool) string {
 	for _, t := range r.Terms {
 		image := make([]float64, t.F.In.Len())
 		t.K.Apply(image, direction)
-		columns, reach := t.K.ColumnSquares(), 0.0
-		for j, d := range direction {
-			reach += stdlib.At(columns, j) * d * d
-		}
-		// An unknown that stays put while others run off has only noise to show.
-		if reach = max(math.Sqrt(reach), 1e-3*t.K.RoughNorm()*vec.Norm(r.Pool, direction)); reach == 0 {
+		reach := t.reach(direction)
+		if reach == 0 {
 			continue
 		}
 		y := slices.Clone(image)

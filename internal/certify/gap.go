@@ -18,6 +18,8 @@ type Prover struct {
 	radius float64 // a guess at ‖x‖, for when x is 0
 
 	absorbers
+	spreader        *spreader
+	triedSpreader   bool
 	seed, candidate *dual
 	raise, finish   *descent
 	w               []float64
@@ -72,7 +74,12 @@ func (v *Prover) Gap(x []float64, goal float64, effort int) (gap float64, work i
 	if current() <= goal {
 		return current(), 0
 	}
-	if v.count <= fewUncovered {
+	if v.count > fewUncovered && !v.triedSpreader && len(x) > 200 {
+		v.setWeights()
+		v.spreader, v.triedSpreader = findSpreader(v.ctx, v.seed, v.w), true
+	}
+	direct := v.count <= fewUncovered || v.spreader != nil
+	if direct {
 		v.complete(20)
 	}
 	if current() <= goal || effort == 0 || shortfall > goal {
@@ -88,7 +95,7 @@ func (v *Prover) Gap(x []float64, goal float64, effort int) (gap float64, work i
 		if v.fenchelYoung(v.seed) > 1.5*goal && v.lower > math.Inf(-1) && current() < 1e3*goal {
 			break
 		}
-		if v.count <= fewUncovered {
+		if direct {
 			v.complete(20)
 		} else if balanced || stuck || work >= 15 {
 			work += v.complete(effort / 2)
@@ -153,6 +160,10 @@ func (v *Prover) fenchelYoung(d *dual) (total float64) {
 		if t.Offset != nil {
 			size += vec.DotAbs(v.Pool, y, t.Offset)
 		}
+		if v.Linear != nil {
+			// A linear term can draw x so far that K x is mostly rounding.
+			size += vec.Norm(v.Pool, y) * t.reach(v.x) / 4
+		}
 		total += t.Weight * (v.values[i] + conjugate - vec.Dot(v.Pool, y, u) + 4*epsilon*size)
 	}
 	return total
@@ -163,7 +174,15 @@ func (v *Prover) fenchelYoung(d *dual) (total float64) {
 // how many it took.
 func (v *Prover) complete(most int) (steps int) {
 	from := v.seed
-	if v.uncovered != nil && v.seed.imbalance(v.uncovered) > roundingLevel {
+	if v.spreader != nil {
+		v.candidate.copyFrom(from)
+		v.spreader.spread(v.candidate, v.scratch)
+		if v.candidate.imbalance(nil) <= roundingLevel {
+			v.consider(v.candidate)
+		}
+		return 0
+	}
+	if v.uncovered != nil {
 		if !v.startFinishing() {
 			return 0
 		}
@@ -177,14 +196,30 @@ func (v *Prover) complete(most int) (steps int) {
 		d := v.candidate
 		d.copyFrom(from)
 		d.absorb(order, v.scratch)
-		d.scaleIntoDomains()
-		// What rounding leaves of the residual is charged for a solution ten times x.
-		gap := v.fenchelYoung(d) + 10*vec.DotAbs(v.Pool, d.residual, v.x)
-		if bound := v.objective - gap; bound > v.lower {
-			v.lower = bound
+		if from != v.seed || v.raising || len(v.x) <= smallProblem {
+			// Multipliers that have strayed far leave rounding behind as they cancel.
+			d.updateResidual()
+			d.absorb(order, v.scratch)
 		}
+		v.consider(d)
 	}
 	return steps
+}
+
+// consider takes the bound from a balanced dual, if it is the best so far.
+func (v *Prover) consider(d *dual) {
+	if v.Linear != nil && vec.MaxAbs(v.Pool, d.residual) > 1e-6*vec.MaxAbs(v.Pool, v.Linear) {
+		return // huge multipliers have passed the linear term off as rounding
+	}
+	d.scaleIntoDomains()
+	// What rounding leaves of the residual is charged for a solution ten times x.
+	gap := v.fenchelYoung(d) + 10*vec.DotAbs(v.Pool, d.residual, v.x)
+	if debug {
+		println("   gap", gap/v.objective, v.fenchelYoung(v.seed)/v.objective)
+	}
+	if bound := v.objective - gap; bound > v.lower {
+		v.lower = bound
+	}
 }
 
 // setWeights gives each term a small share of ‖y‖/‖u‖, its natural scale. A small
@@ -238,10 +273,13 @@ func (v *Prover) startFinishing() bool {
 	if v.finish == nil {
 		free := make([]bool, len(v.Terms))
 		for i, t := range v.Terms {
-			free[i] = unconstrained(t.F) && !t.IsConstraint() || v.seed.scalable(t.F)
+			free[i] = v.seed.free(t)
 		}
 		v.finish = newDescent(newDual(v.Space, v.Terms, v.Linear), v.w, free, v.uncovered)
-		v.jacobi = v.Jacobi(v.maps())
+		for _, t := range v.Terms {
+			v.finish.columns = append(v.finish.columns, v.uncoveredColumns(t.K))
+		}
+		v.jacobi = v.Diagonal(v.finish.columns)
 	}
 	if !v.raising {
 		v.setWeights()
@@ -263,4 +301,20 @@ func (v *Prover) startFinishing() bool {
 		return true
 	}
 	return s.precondition(v.ctx, v.jacobi)
+}
+
+// uncoveredColumns returns k's ColumnSquares, at least for the uncovered elements.
+func (v *Prover) uncoveredColumns(k *linear.Map) []float64 {
+	if v.count > fewUncovered {
+		return k.ColumnSquares()
+	}
+	squares, unit, column := make([]float64, len(v.uncovered)), make([]float64, len(v.uncovered)), v.scratch[:k.Out().Len()]
+	for j, uncovered := range v.uncovered {
+		if squares[j] = 1; uncovered != 0 {
+			unit[j] = 1
+			k.Apply(column, unit)
+			squares[j], unit[j] = vec.SumSquares(v.Pool, column), 0
+		}
+	}
+	return squares
 }

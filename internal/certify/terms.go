@@ -14,6 +14,9 @@ import (
 
 const epsilon = 0x1p-52
 
+// smallProblem is the size up to which a few more passes cost nothing that matters.
+const smallProblem = 10_000
+
 // Term is Weight·F(K x + Offset), with Weight > 0. A nil Offset is zero.
 type Term struct {
 	Text   string
@@ -23,6 +26,7 @@ type Term struct {
 	Offset []float64
 
 	argument []float64
+	rows     *rowScales
 	dual     []float64 // from the solver, per unit of Weight; nil if it has none
 }
 
@@ -36,6 +40,14 @@ func (t *Term) SetDual(y []float64) {
 		t.dual = make([]float64, len(y))
 	}
 	vec.Scale(t.K.Pool(), t.dual, 1/t.Weight, y)
+}
+
+// SetDualAt records the gradient of a smooth term at x as its multiplier.
+func (t *Term) SetDualAt(x []float64) {
+	if t.dual == nil {
+		t.dual = make([]float64, t.F.In.Len())
+	}
+	t.F.Gradient(t.dual, t.Argument(x))
 }
 
 // Dual returns the recorded multiplier, per unit of Weight.
@@ -60,12 +72,23 @@ func (t *Term) Argument(x []float64) []float64 {
 	return t.argument
 }
 
+// reach returns the norm that K x would have if nothing in it cancelled.
+func (t *Term) reach(x []float64) float64 {
+	columns, squared := t.K.ColumnSquares(), 0.0
+	for j, v := range x {
+		squared += stdlib.At(columns, j) * v * v
+	}
+	return math.Sqrt(squared)
+}
+
 // Problem is the sum of its Terms, ⟨Linear, x⟩ and Constant.
 type Problem struct {
 	normal.Space
 	Terms    []*Term
 	Linear   []float64 // nil is zero
 	Constant float64
+	// Radius is a guess at ‖x‖, which serves where x is near zero.
+	Radius float64
 }
 
 // Evaluation is the worth of a point.
@@ -104,14 +127,45 @@ func (p *Problem) violation(t *Term, u, x []float64) float64 {
 		return 0
 	}
 	if size == 0 || t.F.Box != nil && isCone(t.F.Box) {
-		size = max(size, vec.MaxAbs(p.Pool, t.Offset))
-		columns, reach := t.K.ColumnSquares(), 0.0
-		for j, v := range x {
-			reach += stdlib.At(columns, j) * v * v
-		}
-		size = max(size, math.Sqrt(reach/float64(len(u))))
+		// Those may all tend to zero, so the rest of the problem counts a little too.
+		reach := max(t.reach(x), 1e-6*t.K.RoughNorm()*max(vec.Norm(p.Pool, x), p.Radius))
+		size = max(size, vec.MaxAbs(p.Pool, t.Offset), reach/math.Sqrt(float64(len(u))))
 	}
-	return amount / max(size, amount)
+	relative := amount / max(size, amount)
+	if _, block := t.K.AsBlock(); t.F.Box != nil && !block && relative < 1e-3 && (len(x) <= smallProblem || t.K.Explicit()) {
+		relative = max(relative, p.rowViolation(t, u, x))
+	}
+	return relative
+}
+
+// rowViolation judges each row of a box on its own scale, so that a row in large
+// units hides none in small: its bound, or the terms that are added up in it.
+func (p *Problem) rowViolation(t *Term, u, x []float64) (worst float64) {
+	if t.rows == nil {
+		t.rows = &rowScales{
+			squares: t.K.RowSquares(), signs: [][]float64{linear.Noise(len(x), 1), linear.Noise(len(x), 2)},
+			scrambled: make([]float64, len(x)), reach: [][]float64{make([]float64, len(u)), make([]float64, len(u))},
+		}
+	}
+	r := t.rows
+	for k, signs := range r.signs {
+		vec.Mul(p.Pool, r.scrambled, signs, x)
+		t.K.Apply(r.reach[k], r.scrambled)
+	}
+	least := 1e-6 * max(vec.Norm(p.Pool, x), p.Radius)
+	for i, v := range u {
+		if bound := min(max(v, stdlib.At(t.F.Box.Lo, i)), stdlib.At(t.F.Box.Hi, i)); bound != v {
+			size := max(math.Abs(bound), math.Abs(v), math.Abs(r.reach[0][i]), math.Abs(r.reach[1][i]), least*math.Sqrt(r.squares[i]))
+			worst = max(worst, min(math.Abs(v-bound)/size, 1))
+		}
+	}
+	return worst
+}
+
+// rowScales is rowViolation's scratch space.
+type rowScales struct {
+	squares, scrambled []float64
+	signs, reach       [][]float64
 }
 
 func isCone(b *stdlib.Box) bool {

@@ -65,32 +65,46 @@ func (b *Basis) Filter() *fft.Filter {
 	return b.filter
 }
 
+// spectrum is a map's symbol in one basis, and whether it is exact.
+type spectrum struct {
+	symbol        []float64
+	tested, exact bool
+}
+
+func (m *Map) spectrumIn(b *Basis) *spectrum {
+	key := fmt.Sprint(b.Cosine, b.t, b.axes)
+	if m.spectra == nil {
+		m.spectra = map[string]*spectrum{}
+	}
+	if m.spectra[key] == nil {
+		if _, block := m.AsBlock(); block && len(m.Diagonal()) == 1 {
+			m.spectra[key] = &spectrum{m.Diagonal(), true, true}
+		} else {
+			m.spectra[key] = &spectrum{symbol: m.measureSymbol(b)}
+		}
+	}
+	return m.spectra[key]
+}
+
 // Symbol returns the diagonal of KᵀK in the basis, as one value or Size of them,
 // or nil if it is not diagonal there.
 func (m *Map) Symbol(b *Basis) []float64 {
-	if _, block := m.AsBlock(); block && len(m.Diagonal()) == 1 {
-		return m.Diagonal()
+	s := m.spectrumIn(b)
+	if !s.tested {
+		packed := b.Filter().RealSymbol(s.symbol)
+		s.tested, s.exact = true, m.GramIs(func(dst, x []float64) { b.Filter().Apply(dst, x, packed) })
 	}
-	key := fmt.Sprint(b.Cosine, b.t, b.axes)
-	symbol, known := m.symbols[key]
-	if known {
-		return symbol
+	if !s.exact {
+		return nil
 	}
-	symbol = m.NearestSymbol(b)
-	packed := b.Filter().RealSymbol(symbol)
-	if !m.GramIs(func(dst, x []float64) { b.Filter().Apply(dst, x, packed) }) {
-		symbol = nil
-	}
-	if m.symbols == nil {
-		m.symbols = map[string][]float64{}
-	}
-	m.symbols[key] = symbol
-	return symbol
+	return s.symbol
 }
 
 // NearestSymbol is Symbol without the test. In a Fourier basis it is the symbol
 // of the periodic operator that acts as KᵀK does in the middle of the array.
-func (m *Map) NearestSymbol(b *Basis) []float64 {
+func (m *Map) NearestSymbol(b *Basis) []float64 { return m.spectrumIn(b).symbol }
+
+func (m *Map) measureSymbol(b *Basis) []float64 {
 	symbol := make([]float64, b.Size())
 	if b.Cosine {
 		transform := fft.NewCosine(b.pool, b.t.Shape, b.axes)

@@ -96,7 +96,11 @@ func (m *Map) Band(width int) []float64 {
 			}
 		}
 	}
-	exact := m.GramIs(func(dst, x []float64) {
+	diagonal := make([]float64, n)
+	for i := range diagonal {
+		diagonal[i] = max(band[i*stride], 0)
+	}
+	exact := m.levelledGramIs(diagonal, func(dst, x []float64) {
 		for i := range n {
 			dst[i] = band[i*stride] * x[i]
 			for k := 1; k <= min(width, i); k++ {

@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
@@ -25,7 +26,7 @@ type facts struct {
 	testedDiagonal bool
 	norm           float64
 	columns        []float64
-	symbols        map[string][]float64
+	spectra        map[string]*spectrum
 }
 
 // Noise returns a fixed pseudo-random vector with mean 0 and variance 1.
@@ -55,6 +56,35 @@ func (m *Map) GramIs(guess func(dst, x []float64)) bool {
 	return vec.MaxAbs(m.pool, difference) <= agreement*vec.MaxAbs(m.pool, m.response)
 }
 
+// levelledGramIs is GramIs for a guess with the diagonal d ≥ 0, which may be uneven.
+// Both sides are scaled to a unit diagonal, so that no column hides behind a larger.
+func (m *Map) levelledGramIs(d []float64, guess func(dst, x []float64)) bool {
+	x, want, got := Noise(m.cols, 0), make([]float64, m.cols), make([]float64, m.cols)
+	if slices.Contains(d, 0) {
+		for j, v := range d {
+			if v == 0 {
+				want[j] = x[j]
+			}
+		}
+		if m.Gram(want, want); vec.MaxAbs(m.pool, want) != 0 {
+			return false
+		}
+	}
+	for j, v := range d {
+		if v > 0 {
+			x[j] /= math.Sqrt(v)
+		}
+	}
+	m.Gram(want, x)
+	guess(got, x)
+	for j, v := range d {
+		if !(math.Abs(got[j]-want[j]) <= 4*agreement*math.Sqrt(v)) {
+			return false
+		}
+	}
+	return true
+}
+
 func (m *Map) probe() {
 	if m.noise == nil {
 		m.noise, m.response = Noise(m.cols, 0), make([]float64, m.cols)
@@ -73,15 +103,17 @@ func (m *Map) Diagonal() []float64 {
 		m.diagonal = []float64{m.scale * m.scale}
 		return m.diagonal
 	}
+	if m.op != nil && m.op.Matrix != nil && m.op.Matrix.Sparse == nil && m.cols > 1000 && m.out.Len() != m.cols {
+		return nil // too unlikely to be worth four passes over the matrix
+	}
 	d := make([]float64, m.cols)
 	vec.Fill(m.pool, d, 1)
 	m.Gram(d, d)
-	if !m.GramIs(func(dst, x []float64) { vec.Mul(m.pool, dst, d, x) }) {
+	if slices.Min(d) < 0 || !m.levelledGramIs(d, func(dst, x []float64) { vec.Mul(m.pool, dst, d, x) }) {
 		return nil
 	}
 	largest, uniform := vec.MaxAbs(m.pool, d), true
-	for i, v := range d {
-		d[i] = max(v, 0)
+	for _, v := range d {
 		uniform = uniform && largest-v <= agreement*largest
 	}
 	if m.diagonal = d; uniform {
@@ -130,7 +162,7 @@ func (m *Map) RoughNorm() float64 {
 	m.probe()
 	v := make([]float64, m.cols)
 	length := vec.Norm(m.pool, m.response)
-	for from, steps := m.response, 0; steps < 2 && length > 0; from, steps = v, steps+1 {
+	for from, steps := m.response, 0; steps < 1 && length > 0; from, steps = v, steps+1 {
 		vec.Scale(m.pool, v, 1/length, from)
 		m.Gram(v, v)
 		length = vec.Norm(m.pool, v)

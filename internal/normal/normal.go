@@ -46,7 +46,7 @@ func (s Space) Fast(maps []*linear.Map) System {
 			return system
 		}
 	}
-	for _, basis := range []*linear.Basis{s.Fourier(maps), s.cosine(maps)} {
+	for _, basis := range []*linear.Basis{s.Fourier(maps), s.Cosine(maps)} {
 		if system := s.Spectral(maps, basis); system != nil {
 			return system
 		}
@@ -62,7 +62,8 @@ func (s Space) Fourier(maps []*linear.Map) *linear.Basis {
 	return linear.ProposeBasis(maps, s.Type.Complex, false, func(op *stdlib.Operator) []int { return op.Fourier })
 }
 
-func (s Space) cosine(maps []*linear.Map) *linear.Basis {
+// Cosine is Fourier for the cosine basis.
+func (s Space) Cosine(maps []*linear.Map) *linear.Basis {
 	return linear.ProposeBasis(maps, s.Type.Complex, true, func(op *stdlib.Operator) []int { return op.Cosine })
 }
 
@@ -95,20 +96,8 @@ func (s Space) Factored(maps []*linear.Map, work float64) System {
 
 // Approximate returns a cheap system near the true one, to precondition with.
 func (s Space) Approximate(maps []*linear.Map) System {
-	explicit := slices.ContainsFunc(maps, (*linear.Map).Explicit)
-	basis := linear.ProposeBasis(maps, s.Type.Complex, false, func(op *stdlib.Operator) []int {
-		return slices.Concat(op.Fourier, op.Cosine)
-	})
-	if basis != nil && !explicit && s.Type.Rank() > 1 && s.Type.Len() > 200 {
-		var symbols [][]float64
-		for _, m := range maps {
-			if _, block := m.AsBlock(); block {
-				symbols = append(symbols, []float64{m.Scale() * m.Scale()})
-			} else {
-				symbols = append(symbols, m.NearestSymbol(basis))
-			}
-		}
-		return newSpectral(s, basis, symbols)
+	if system := s.NearlyPeriodic(maps); system != nil {
+		return system
 	}
 	if system := s.Fast(maps); system != nil {
 		return system
@@ -119,11 +108,32 @@ func (s Space) Approximate(maps []*linear.Map) System {
 	return s.Jacobi(maps)
 }
 
+// NearlyPeriodic returns the periodic system nearest to that of a sizeable image
+// under operators that are about the same everywhere, or nil for any other.
+func (s Space) NearlyPeriodic(maps []*linear.Map) System {
+	basis := linear.ProposeBasis(maps, s.Type.Complex, false, func(op *stdlib.Operator) []int {
+		return slices.Concat(op.Fourier, op.Cosine)
+	})
+	if basis == nil || s.Type.Rank() < 2 || s.Type.Len() <= 200 || slices.ContainsFunc(maps, (*linear.Map).Explicit) {
+		return nil
+	}
+	var symbols [][]float64
+	for _, m := range maps {
+		symbols = append(symbols, m.NearestSymbol(basis))
+	}
+	return newSpectral(s, basis, symbols)
+}
+
 // Jacobi returns the system's diagonal part.
 func (s Space) Jacobi(maps []*linear.Map) System {
 	var diagonals [][]float64
 	for _, m := range maps {
 		diagonals = append(diagonals, m.ColumnSquares())
 	}
+	return s.Diagonal(diagonals)
+}
+
+// Diagonal returns the system whose KᵀK are the given diagonals.
+func (s Space) Diagonal(diagonals [][]float64) System {
 	return &diagonal{Space: s, parts: diagonals, inverse: make([]float64, s.Type.Len())}
 }

@@ -78,7 +78,7 @@ func (w *woodbury) Factor(ctx context.Context, weights []float64) (bool, error) 
 	for i, weight := range w.rowWeights {
 		entry := &w.capacitance.Data[i*w.u.Rows+i]
 		w.condition += weight * *entry
-		*entry += 1 / weight
+		*entry += 1 / max(weight, 1e-150)
 	}
 	if w.condition*singular > 1 {
 		return false, nil
