@@ -37,6 +37,14 @@ func (b *blocks) Prox(dst, v []float64, t float64) {
 	}
 }
 
+// Tile returns the prox of a tile, or nil unless one piece has it for all of x.
+func (b *blocks) Tile(planes, lo, hi int) func(dst, v []float64, t float64) {
+	if len(b.pieces) != 1 || !b.pieces[0].k.IsIdentity() {
+		return nil
+	}
+	return b.pieces[0].Tile(planes, lo, hi)
+}
+
 // gathered composes each piece as far as it goes, and merges those that then act
 // on one block of x. It returns the best set of disjoint ones, which make one
 // prox, and the rest, which must be split.

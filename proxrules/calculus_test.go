@@ -53,3 +53,17 @@ func TestConjugateProx(t *testing.T) {
 		t.Errorf("error %g", worst)
 	}
 }
+
+func TestProjectionOntoALevelSet(t *testing.T) {
+	got, notes := evaluated(t, "prox(indicator(l1(x), box(-inf, 2)), x=[3, -2, 0.1])")
+	if want := []float64{1.5, -0.5, 0}; notes[0].How != "closed form" || vec.SquaredDistance(nil, got, want) > 1e-28 {
+		t.Errorf("%v by %s, want %v", got, notes[0].How, want)
+	}
+}
+
+func TestProxAverageOfValues(t *testing.T) {
+	got, _ := evaluated(t, "prox_average(l1([3, -4]), l2([3, -4]), indicator(-1, nonneg), weights=[1, 2, 1])")
+	if want := (7 + 2*5) / 4.0; got[0] != want {
+		t.Errorf("got %v, want %v", got[0], want)
+	}
+}

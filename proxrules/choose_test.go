@@ -105,3 +105,57 @@ func TestOptimumAtZero(t *testing.T) {
 		})
 	}
 }
+
+func TestPolishReachesRounding(t *testing.T) {
+	// Each optimum is known: basis pursuit recovers a sparse signal, and the least
+	// absolute deviation from a constant is at the median.
+	for text, want := range map[string]float64{
+		"data P = randn([40, 60], seed=8)\nl1(x) s.t. P x == P pad([3, -2, 0, 0, 4], 0, after=55)": 9,
+		"var x[3]\nl1(x - [1, 5, 2]) + 2*l1(diff(x))":                                              4,
+		"var x[2]\nmaximize dot([3, 2], x) s.t. [[1, 1], [1, 3], [2, 1]] x <= [4, 9, 7], x >= 0":   11,
+	} {
+		result := solved(t, planOf(t, text, ""), solvers.Converged)
+		if math.Abs(result.Objective-want) > 1e-11*want || result.Infeasibility > 1e-12 {
+			t.Errorf("%s: %v, with the infeasibility %g; want %v", text, result.Objective, result.Infeasibility, want)
+		}
+	}
+}
+
+func TestTheTableOfChoices(t *testing.T) {
+	const sparse = "data S = eye(6000)\n"
+	for text, want := range map[string]string{
+		`var x[20, 20, 20]` + "\n" + `sqnorm(conv(k, x, boundary="zero") - 1) + sqnorm(x)`: "cgls",
+		"sqnorm(A x - y) + l1(x)":                                           "cd",
+		"logsumexp(T x) + sqnorm(x) s.t. x <= 1":                            "lbfgs",
+		"sqnorm(A x - y) + tv(x)":                                           "apgd",
+		"l1(T x - b)":                                                       "admm",
+		"var x[90, 90]\nsqnorm(radon(x, [0, 40, 80]) - 1) + tv(x)":          "admm",
+		sparse + "l1(cumsum(S x) - 1) + l1(S x) s.t. l2(diff(dct(x))) <= 1": "pdhg",
+	} {
+		if e := planOf(t, text, "").Explain(); e.Solver != want {
+			t.Errorf("%s: %s, because %s; want %s", text, e.Solver, e.Reason, want)
+		}
+	}
+}
+
+// Large images take the tiled path, the FFT preconditioner and the dual phase.
+func TestLargeImagesAgreeAcrossMethods(t *testing.T) {
+	const image = "data U = phantom(104) + 0.05*randn([104, 104], seed=1)\n"
+	for _, text := range []string{
+		"sqnorm(conv(k, x) - U) + 0.05*tv(x) s.t. 0 <= x <= 1",
+		"sqnorm(conv(k, x) - U) + 0.05*tv(x, iso=false)",
+		"kl(conv(k, x), poisson(9*abs(U), seed=1), beta=0.1) + 0.5*tv(x) s.t. x >= 0",
+		"data a = linspace(0, 170, 18)\nvar x[104, 104]\nsqnorm(radon(x, a) - radon(U, a)) + 9*tv(x) s.t. x >= 0",
+	} {
+		t.Run(text, func(t *testing.T) {
+			admm := solved(t, planOf(t, image+text, ""), solvers.Converged)
+			pdhg, err := planOf(t, image+text, "pdhg").Solve(t.Context(), solvers.Settings{MaxIterations: 300}, admm)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if size := math.Abs(admm.Objective); !(admm.Gap <= 1e-4*size) || pdhg.Objective < admm.Objective-admm.Gap {
+				t.Errorf("admm gives %v with the gap %g, and pdhg goes on to %v", admm.Objective, admm.Gap, pdhg.Objective)
+			}
+		})
+	}
+}

@@ -1,6 +1,8 @@
 package proxrules
 
 import (
+	"slices"
+
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/linear"
 	"github.com/prox/prox/internal/vec"
@@ -60,6 +62,28 @@ func masked(p *piece, dropped []int32) *piece {
 		p.prox(dst, mask(v), t, nil)
 		gather(kept, v, dropped, width)
 		scatter(dst, kept, dropped, width)
+	}
+	s.tile = func(planes, lo, hi int) func(dst, v []float64, t float64) {
+		prox := p.Tile(planes, lo, hi)
+		if prox == nil || width > 1 {
+			return nil
+		}
+		var here []int32
+		for plane := range planes {
+			start := plane * p.in.Len() / planes
+			first, _ := slices.BinarySearch(dropped, int32(start+lo))
+			last, _ := slices.BinarySearch(dropped, int32(start+hi))
+			for _, j := range dropped[first:last] {
+				here = append(here, j+int32(plane*(hi-lo)-start-lo))
+			}
+		}
+		kept := make([]float64, len(here))
+		return func(dst, v []float64, t float64) {
+			gather(kept, v, here, 1)
+			scatter(v, zeros, here, 1)
+			prox(dst, v, t)
+			scatter(dst, kept, here, 1)
+		}
 	}
 	return s
 }

@@ -119,5 +119,21 @@ func operatorOf(m *linear.Map) solvers.Operator {
 	if m.IsIdentity() {
 		return nil
 	}
+	if tiles := m.Tiles(); tiles != nil {
+		return tiledMap{m, tiles}
+	}
 	return m
+}
+
+// tiledMap offers a map's tiles to the solvers.
+type tiledMap struct {
+	*linear.Map
+	tiles *stdlib.Tiles
+}
+
+func (m tiledMap) Planes() int                            { return m.tiles.Planes }
+func (m tiledMap) ApplyTile(dst, x []float64, lo, hi int) { m.tiles.Apply(dst, x, lo, hi) }
+
+func (m tiledMap) AddAdjointTile(dst, scratch, y []float64, a float64, lo int) {
+	m.tiles.AddAdjoint(dst, scratch, y, a, lo)
 }

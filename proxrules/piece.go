@@ -25,6 +25,8 @@ type piece struct {
 	value func(u []float64) float64
 	// prox takes the step t·steps[i] for element i. steps is nil unless F is separable.
 	prox func(dst, v []float64, t float64, steps []float64)
+	// tile is as stdlib.Function.ProxTile, or nil.
+	tile func(planes, lo, hi int) func(dst, v []float64, t float64)
 	// subgradient stores one of value, and is exact for a smooth F.
 	subgradient func(dst, u []float64)
 	// share divides y, a subgradient of F at u, among the atoms, for the duality gap.
@@ -62,6 +64,14 @@ type traits struct {
 func (p *piece) Value(u []float64) float64        { return p.value(u) }
 func (p *piece) Prox(dst, v []float64, t float64) { p.prox(dst, v, t, nil) }
 
+// Tile returns the prox of a tile, or nil if F has none.
+func (p *piece) Tile(planes, lo, hi int) func(dst, v []float64, t float64) {
+	if p.tile == nil {
+		return nil
+	}
+	return p.tile(planes, lo, hi)
+}
+
 // pieceOf returns a·f(· + b) at K x, for an atom that has a prox.
 func pieceOf(a *atom) *piece {
 	f := a.F
@@ -95,6 +105,15 @@ func (p *piece) adopt(f *stdlib.Function, weight float64) {
 		f.Gradient(dst, u)
 		vec.Scale(p.pool, dst, weight, dst)
 	}
+	if p.tile = nil; f.ProxTile != nil {
+		p.tile = func(planes, lo, hi int) func(dst, v []float64, t float64) {
+			prox := f.ProxTile(planes, lo, hi)
+			if prox == nil {
+				return nil
+			}
+			return func(dst, v []float64, t float64) { prox(dst, v, weight*t) }
+		}
+	}
 	if f.Violation != nil {
 		p.value = func([]float64) float64 { return 0 }
 	}
@@ -122,7 +141,7 @@ func (p *piece) simplified() *piece {
 // derive returns a copy of p, for a rule to change.
 func (p *piece) derive(rule string) *piece {
 	derived := *p
-	derived.unshifted, derived.shift = nil, nil
+	derived.unshifted, derived.shift, derived.tile = nil, nil, nil
 	if rule != "" && !slices.Contains(p.rules, rule) {
 		derived.rules = append(slices.Clip(p.rules), rule)
 	}

@@ -98,6 +98,12 @@ func (t *terms) addScalar(n *graph.Node, weight float64) (errs dsl.ErrorList) {
 	if weight == 0 {
 		return nil
 	}
+	if f := n.Function(); f != nil && f.Violation != nil && weight > 0 { // indicator(u, set)
+		if err := t.addConstraint(n); err != nil {
+			return dsl.ErrorList{err}
+		}
+		return nil
+	}
 	before := *t
 	before.linear = slices.Clone(t.linear)
 	if t.addWeighted(n, []float64{weight}) {

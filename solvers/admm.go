@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/internal/vec"
 )
 
@@ -41,6 +42,7 @@ type admm struct {
 	s, z, work  [][]float64 // parts of state, of the proxes, and of move
 	x           []float64
 	anderson    *anderson
+	tiled       []*tiledSplit // nil for a split that is not; else work is its w, and z is stale
 	lengths     []int
 
 	it           Iterate
@@ -48,6 +50,7 @@ type admm struct {
 	lastY, lastZ []landmark
 	proposed     []float64
 	bestMove     float64
+	taken        int
 	dualPhase    bool
 }
 
@@ -99,40 +102,52 @@ func startADMM(e *env) (stepper, error) {
 			vec.AddScaled(e.pool, a.s[i], a.s[i], 1/a.rho[i], y)
 		}
 		split.H.Prox(a.z[i], a.s[i], 1/a.rho[i])
+		if a.tiled = append(a.tiled, nil); a.anderson == nil && e.Class != NonConvex {
+			a.tiled[i] = newTiledSplit(e, split, a.s[i], a.work[i])
+			vec.Combine(e.pool, a.work[i], 2, a.z[i], -1, a.s[i])
+		}
 	}
 	return a, a.refactor()
 }
 
 func (a *admm) step() error {
-	rhs, err := a.update.begin(a.x)
+	base, err := a.update.begin(a.x)
 	if err != nil {
 		return err
 	}
+	rhs := a.update.rhs
+	pool.ForWorker(a.pool, a.Size, tileLength, tileGather{a.tiled, a.rho, rhs, base}, tileGather.run)
 	for i, split := range a.splits {
-		vec.Combine(a.pool, a.work[i], 2, a.z[i], -1, a.s[i])
-		a.addAdjoint(rhs, a.rho[i], split.K, a.work[i])
+		if a.tiled[i] == nil {
+			vec.Combine(a.pool, a.work[i], 2, a.z[i], -1, a.s[i])
+			a.addAdjoint(rhs, a.rho[i], split.K, a.work[i])
+		}
 	}
 	a.update.solve(a.x)
 
-	accepted := true
-	if a.anderson == nil {
-		for i := range a.splits {
-			vec.Combine3(a.pool, a.s[i], 1, a.s[i], a.relax, a.image(i), -a.relax, a.z[i])
-		}
-	} else {
-		for i := range a.splits {
-			vec.Combine(a.pool, a.work[i], a.relax, a.image(i), -a.relax, a.z[i])
-		}
-		accepted = a.anderson.advance(a.state, a.move)
+	// Over-relaxing the first, long moves would leave them ringing.
+	alpha := a.relax
+	if a.taken++; a.taken <= 3 && a.anderson == nil {
+		alpha = min(alpha, 1)
 	}
-	// A new epoch starts from a point that needs no safeguard.
-	retune := accepted && !a.dualPhase && a.due()
+	for i, tiled := range a.tiled {
+		switch {
+		case tiled != nil:
+			pool.ForWorker(a.pool, a.Size, tileLength, tileUpdate{tiled, a.x, alpha, 1 / a.rho[i]}, tileUpdate.run)
+		case a.anderson == nil:
+			vec.Combine3(a.pool, a.s[i], 1, a.s[i], alpha, a.image(i), -alpha, a.z[i])
+		default:
+			vec.Combine(a.pool, a.work[i], alpha, a.image(i), -alpha, a.z[i])
+		}
+	}
+	retune := (a.anderson == nil || a.anderson.advance(a.state, a.move)) && !a.dualPhase && a.due()
 	if retune && a.anderson != nil {
-		copy(a.state, a.anderson.image)
-		a.anderson.extrapolated = false
+		a.anderson.retreat(a.state)
 	}
 	for i, split := range a.splits {
-		split.H.Prox(a.z[i], a.s[i], 1/a.rho[i])
+		if a.tiled[i] == nil {
+			split.H.Prox(a.z[i], a.s[i], 1/a.rho[i])
+		}
 	}
 	if retune {
 		return a.retune()
@@ -149,14 +164,19 @@ func (a *admm) image(split int) []float64 {
 	return a.work[split]
 }
 
-// retune adapts the penalties, keeping z and y as they are.
+// retune adapts the penalties.
 func (a *admm) retune() error {
-	a.iterate()
 	if a.Class == NonConvex {
 		a.proposeGrowth()
 	} else {
-		for i := range a.splits {
-			a.proposed[i] = a.propose(i, a.lastY[i].moved(a.env, a.y[i]), a.lastZ[i].moved(a.env, a.z[i]))
+		for i, tiled := range a.tiled {
+			z, y := a.z[i], a.y[i]
+			if tiled == nil {
+				a.multiplier(i)
+			} else {
+				z, y = tiled.sample(z, y, a.rho[i])
+			}
+			a.proposed[i] = a.propose(i, a.lastY[i].moved(a.env, y), a.lastZ[i].moved(a.env, z))
 		}
 	}
 	worthwhile := false
@@ -175,7 +195,6 @@ const dualBias = 50.0
 // favourDual lowers the penalties and holds them, or undoes that. Small penalties
 // balance the multipliers quickly, at the point's expense.
 func (a *admm) favourDual(on bool) error {
-	a.iterate()
 	factor := dualBias
 	if a.dualPhase = on; on {
 		factor = 1 / dualBias
@@ -184,11 +203,16 @@ func (a *admm) favourDual(on bool) error {
 	return a.adopt()
 }
 
-// adopt takes the proposed penalties. y must be current.
+// adopt takes the proposed penalties, keeping z and y as they are.
 func (a *admm) adopt() error {
-	copy(a.rho, a.proposed)
-	for i := range a.splits {
-		vec.AddScaled(a.pool, a.s[i], a.z[i], 1/a.rho[i], a.y[i])
+	for i, tiled := range a.tiled {
+		factor := a.rho[i] / a.proposed[i]
+		if a.rho[i] = a.proposed[i]; tiled != nil {
+			tiled.rescale(a.pool, factor)
+		} else {
+			vec.Sub(a.pool, a.s[i], a.s[i], a.z[i])
+			vec.AddScaled(a.pool, a.s[i], a.z[i], factor, a.s[i])
+		}
 	}
 	return a.refactor()
 }
@@ -219,10 +243,19 @@ func (a *admm) refactor() error {
 	return a.update.factor(a.rho, a.norms)
 }
 
+// multiplier sets y = ρ(s − z) for a split.
+func (a *admm) multiplier(i int) {
+	vec.Sub(a.pool, a.y[i], a.s[i], a.z[i])
+	vec.Scale(a.pool, a.y[i], a.rho[i], a.y[i])
+}
+
 func (a *admm) iterate() *Iterate {
-	for i := range a.splits {
-		vec.Sub(a.pool, a.y[i], a.s[i], a.z[i])
-		vec.Scale(a.pool, a.y[i], a.rho[i], a.y[i])
+	for i, tiled := range a.tiled {
+		if tiled == nil {
+			a.multiplier(i)
+		} else {
+			pool.ForWorker(a.pool, a.Size, tileLength, tileReport{tiled, a.z[i], a.y[i], a.rho[i]}, tileReport.run)
+		}
 	}
 	n := len(a.Splits)
 	a.it = Iterate{X: a.x, Y: a.y[:n], Z: a.z[:n]}

@@ -80,6 +80,12 @@ func (a *anderson) advance(s, g []float64) bool {
 	return true
 }
 
+// retreat moves s back to the last plain step, which needs no safeguard.
+func (a *anderson) retreat(s []float64) {
+	copy(s, a.image)
+	a.extrapolated = false
+}
+
 // record adds the differences from the last point, and updates the inner products.
 func (a *anderson) record(image []float64) {
 	memory, k := len(a.images), a.oldest

@@ -61,8 +61,12 @@ func Start(ctx context.Context, method string, p *Problem, s Settings) (*Run, er
 	if err = cmp.Or(r.env.err, err); err != nil && !r.endBy(err) {
 		return nil, err
 	}
-	_, biased := r.stepper.(dualBiased)
-	r.monitor.canFavourDual = biased && p.Size > largeProblem && len(p.Splits) > 0
+	if p.Size > largeProblem && len(p.Splits) > 0 && s.Warm == nil {
+		r.nextCheck = 16 // a test costs several iterations, and splits take some to close
+	}
+	if biased, ok := r.stepper.(dualBiased); ok && err == nil {
+		r.monitor.canFavourDual = biased.adapts() && p.Size > largeProblem && len(p.Splits) > 0
+	}
 	return r, nil
 }
 
@@ -179,19 +183,24 @@ func (r *Run) Step() bool {
 		r.end(TimeLimit, "")
 	case r.checkIsDue():
 		r.check(false)
-		r.nextCheck = r.iterations + cmp.Or(r.settings.CheckEvery, max(min(r.iterations, 10), r.iterations/12))
+	}
+	if r.iterations >= r.nextCheck {
+		r.nextCheck = r.iterations + max(min(r.iterations, 10), r.iterations/12)
 	}
 	return r.status == ""
 }
 
-// checkIsDue follows the schedule, unless the stepper can tell when a check is worth its cost.
+// checkIsDue follows the schedule, unless the caller has another or the stepper can
+// tell when a check is worth its cost.
 func (r *Run) checkIsDue() bool {
-	f, ok := r.stepper.(forecaster)
 	scheduled := r.iterations >= r.nextCheck
-	if !ok || r.settings.CheckEvery > 0 {
-		return scheduled
+	if every := r.settings.CheckEvery; every > 0 {
+		return (r.iterations-1)%every == 0 || scheduled && r.monitor.canFavourDual
 	}
-	return f.forecast() <= r.settings.Tol || scheduled && (r.iterations >= 50 || r.settings.Observe != nil)
+	if f, ok := r.stepper.(forecaster); ok {
+		return f.forecast() <= r.settings.Tol || scheduled && (r.iterations >= 50 || r.settings.Observe != nil)
+	}
+	return scheduled
 }
 
 // endBy ends the run if err is a reason to, rather than a fault or nil.
@@ -226,6 +235,7 @@ func (r *Run) end(status Status, detail string) {
 func (r *Run) check(last bool) {
 	r.checked = r.iterations
 	favoured := r.monitor.favourDual
+	r.monitor.scheduled = r.iterations >= r.nextCheck
 	r.status, r.detail = r.monitor.judge(r.stepper.iterate(), r.iterations, last, r.settings.Observe != nil)
 	if err := r.env.ctx.Err(); r.status == Diverged && err != nil {
 		// A prox that is cut short has no value to give.

@@ -20,12 +20,16 @@ type penalties struct {
 
 	iteration, epochEnd int
 	shortest            int
+	trust               float64 // the share of the way to the measured ratio that ρ moves, in logarithms
 }
 
 // newPenalties makes a first guess that does not depend on the problem's units:
 // each function's slope at a point of the solution's size, over that size.
 func newPenalties(e *env, splits []Split, norms []float64, smooth float64) *penalties {
 	p := &penalties{env: e, norms: norms, smooth: smooth, rho: make([]float64, len(splits)), shortest: 5}
+	if p.trust = 0.5; e.Size > largeProblem {
+		p.trust = 0.7 // the moves of many elements are steadier
+	}
 	fixed := e.positive("rho", 0)
 	p.adapt, p.epochEnd = e.flag("adapt", fixed == 0), 2
 	if e.warm != nil && len(e.warm.steps) == len(splits) && fixed == 0 {
@@ -51,7 +55,7 @@ func newPenalties(e *env, splits []Split, norms []float64, smooth float64) *pena
 		case p.rho[i] == 0:
 			p.rho[i] = 0.3 * strongest / norms[i]
 		case smooth > 0:
-			p.rho[i] = math.Sqrt(p.rho[i]*smooth/norms[i]) * 1
+			p.rho[i] = math.Sqrt(p.rho[i] * smooth / norms[i])
 		}
 	}
 	return p
@@ -76,14 +80,14 @@ func (p *penalties) due() bool {
 }
 
 // propose returns the next ρ of a split whose multiplier and primal point have
-// moved so far: the geometric mean of the present one and their ratio.
+// moved so far: a geometric mean of the present one and their ratio.
 func (p *penalties) propose(split int, dualMove, primalMove float64) float64 {
 	rho := p.rho[split]
 	if dualMove == 0 && primalMove == 0 {
 		return rho
 	}
-	most := 10.0
-	rho *= min(max(math.Pow(dualMove/primalMove/rho, 0.5), 1/most), most)
+	const most = 10.0
+	rho *= min(max(math.Pow(dualMove/primalMove/rho, p.trust), 1/most), most)
 
 	// An equality would drive its weight up for ever, and an idle bound down.
 	others := p.smooth
@@ -98,6 +102,7 @@ func (p *penalties) propose(split int, dualMove, primalMove float64) float64 {
 	return usable(rho, p.rho[split])
 }
 
+func (p *penalties) adapts() bool     { return p.adapt }
 func (p *penalties) steps() []float64 { return p.rho }
 
 // landmark remembers a vector, to measure how far it moves in an epoch.

@@ -29,6 +29,9 @@ type proof struct {
 	// multipliers'. favourDual asks it to, and holds until phaseEnd at least.
 	canFavourDual, favourDual bool
 	phaseEnd                  int
+	// scheduled marks the tests at which that may change, so that watching a solve
+	// more closely does not steer it.
+	scheduled bool
 }
 
 // solved is the stopping rule. previous is the objective at the last test.
@@ -68,9 +71,9 @@ func (m *monitor) proved(it *Iterate, goal, floor, previous float64, last bool) 
 	now := &m.current
 	atZero := math.Abs(now.Objective) <= floor
 	// A proof is tried in earnest only once the point looks good.
-	good := false
+	good, slack := false, 0.0
 	if !m.favourDual {
-		slack := m.residuals.slack()
+		slack = m.residuals.slack()
 		if slack > 3*goal && !atZero && !last {
 			return false
 		}
@@ -92,7 +95,7 @@ func (m *monitor) proved(it *Iterate, goal, floor, previous float64, last bool) 
 		math.Abs(m.best.Objective-m.lower) <= m.goalAt(m.best.Evaluation); m.provedBest {
 		return true
 	}
-	if now.Iterations >= m.phaseEnd && (m.favourDual || good && byMethod) {
+	if m.scheduled && now.Iterations >= m.phaseEnd && (m.favourDual || slack <= goal && byMethod) {
 		m.favourDual = !m.favourDual
 		if m.phaseEnd = now.Iterations + now.Iterations/3; m.favourDual {
 			m.phaseEnd = 2*now.Iterations + 40

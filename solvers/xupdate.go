@@ -82,14 +82,13 @@ func (u *xUpdate) factor(rho, norms []float64) error {
 	return errNotFinite
 }
 
-// begin returns the right-hand side at x, for the splits to add to.
+// begin returns the right-hand side at x, without the splits' share.
 func (u *xUpdate) begin(x []float64) ([]float64, error) {
 	if u.Smooth == nil {
 		if u.ridge == 0 {
-			vec.Copy(u.pool, u.rhs, u.constant)
-		} else {
-			vec.AddScaled(u.pool, u.rhs, u.constant, u.ridge, x)
+			return u.constant, nil
 		}
+		vec.AddScaled(u.pool, u.rhs, u.constant, u.ridge, x)
 		return u.rhs, nil
 	}
 	gradient, err := u.secant.gradientAt(x)

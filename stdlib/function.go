@@ -44,6 +44,11 @@ type Function struct {
 	// over elements has it and, if that has a Key, its terms are all one function.
 	ProxEach func(dst, v []float64, t float64, steps []float64)
 
+	// ProxTile, if set, takes u as that many planes of equal length. It returns the
+	// prox of the values lo to hi of each plane, stored one run after another, or nil
+	// if f couples those to others. Tiles run at once, and may overwrite v.
+	ProxTile func(planes, lo, hi int) func(dst, v []float64, t float64)
+
 	// Conjugate is f*(y) = sup ⟨y,u⟩ − f(u), for a convex f. The duality gap
 	// rests on it: it may err upwards, never downwards.
 	Conjugate func(y []float64) float64

@@ -37,6 +37,9 @@ type Traits struct {
 	// differences u[i+1] − u[i] from index 0, followed by nothing or a zero.
 	FirstDifference bool
 
+	// Tiles is set if K's result is planes like In, and each is local.
+	Tiles *Tiles
+
 	// Periodic is set if K is part of a periodic operator C. Given a grid at
 	// least In.Shape + Margin in size, it returns C on that grid, and source as
 	// above: K u is the elements source of C ũ, where ũ is u followed on each
@@ -49,4 +52,14 @@ type Traits struct {
 	// each see the whole of u. It returns each part's operator, and the indices
 	// in K's result of that part's elements.
 	Subsets func(n int) (parts []*Operator, rows [][]int32)
+}
+
+// Tiles applies an operator to a range of values at a time, so that a solver can do
+// all its work on them while they are in cache. Calls may run at once.
+type Tiles struct {
+	Planes int
+	// Apply stores the values lo to hi of each plane of K x, one run after another.
+	Apply func(dst, x []float64, lo, hi int)
+	// AddAdjoint adds a times the values of Kᴴy from lo on to dst. scratch is as long.
+	AddAdjoint func(dst, scratch, y []float64, a float64, lo int)
 }

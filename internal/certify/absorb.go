@@ -1,7 +1,6 @@
 package certify
 
 import (
-	"math"
 	"slices"
 
 	"github.com/prox/prox/internal/vec"
@@ -84,10 +83,13 @@ func (d *dual) scaleIntoDomains() {
 			gauge = max(gauge, t.F.DualGauge(d.y[i]))
 		}
 	}
-	if gauge <= 1 || math.IsNaN(gauge) {
-		return
+	if gauge > 1 {
+		d.scale(1 / gauge)
 	}
+}
+
+func (d *dual) scale(factor float64) {
 	for _, y := range d.y {
-		vec.Scale(d.Pool, y, 1/gauge, y)
+		vec.Scale(d.Pool, y, factor, y)
 	}
 }

@@ -212,11 +212,14 @@ func (v *Prover) consider(d *dual) {
 		return // huge multipliers have passed the linear term off as rounding
 	}
 	d.scaleIntoDomains()
-	// What rounding leaves of the residual is charged for a solution ten times x.
-	gap := v.fenchelYoung(d) + 10*vec.DotAbs(v.Pool, d.residual, v.x)
-	if debug {
-		println("   gap", gap/v.objective, v.fenchelYoung(v.seed)/v.objective)
+	gap := v.fenchelYoung(d)
+	// A domain without a gauge, such as kl's, may have been left by a hair.
+	for shrink := 1e-9; math.IsInf(gap, 1) && v.spreader != nil && shrink < 1e-2; shrink *= 30 {
+		d.scale(1 - shrink)
+		gap = v.fenchelYoung(d)
 	}
+	// What rounding leaves of the residual is charged for a solution ten times x.
+	gap += 10 * vec.DotAbs(v.Pool, d.residual, v.x)
 	if bound := v.objective - gap; bound > v.lower {
 		v.lower = bound
 	}

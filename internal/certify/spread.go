@@ -11,7 +11,7 @@ import (
 
 // spreader is a term, such as total variation, that can cancel any residual but
 // for a few directions: a transform inverts its KᵀK, and its multiplier can be
-// scaled back into its domain. The other free terms take those few directions.
+// scaled back into its domain. The other free or smooth terms take those few directions.
 type spreader struct {
 	term   int
 	invert func(dst, r []float64) // (KᵀK)⁺
@@ -79,7 +79,7 @@ func (s *spreader) cover(ctx context.Context, d *dual, w []float64) bool {
 	for k, v := range s.kernel {
 		changes, pull := make([][]float64, len(d.terms)), make([]float64, len(v))
 		for i, t := range d.terms {
-			if i == s.term || !d.free(t) {
+			if i == s.term || !d.free(t) && !t.F.Smooth {
 				continue
 			}
 			change := make([]float64, len(d.y[i]))

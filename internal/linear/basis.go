@@ -89,6 +89,14 @@ func (m *Map) spectrumIn(b *Basis) *spectrum {
 // Symbol returns the diagonal of KᵀK in the basis, as one value or Size of them,
 // or nil if it is not diagonal there.
 func (m *Map) Symbol(b *Basis) []float64 {
+	// An operator that proposes only the other kind of basis is not worth a test.
+	other := false
+	m.Operators(func(op *stdlib.Operator) {
+		other = other || (op.Cosine != nil) != b.Cosine && (op.Fourier != nil) == b.Cosine
+	})
+	if other {
+		return nil
+	}
 	s := m.spectrumIn(b)
 	if !s.tested {
 		packed := b.Filter().RealSymbol(s.symbol)

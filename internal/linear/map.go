@@ -198,6 +198,14 @@ func (m *Map) buffer(n int) []float64 {
 	return m.scratch[:n]
 }
 
+// Tiles returns the way to apply m a range at a time, or nil.
+func (m *Map) Tiles() *stdlib.Tiles {
+	if m.op == nil || m.scale != 1 || !m.inner.IsIdentity() {
+		return nil
+	}
+	return m.op.Tiles
+}
+
 // Transposed returns Kᵀ, as a map of K's result.
 func (m *Map) Transposed() *Map {
 	op := m.Operator()

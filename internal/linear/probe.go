@@ -103,8 +103,8 @@ func (m *Map) Diagonal() []float64 {
 		m.diagonal = []float64{m.scale * m.scale}
 		return m.diagonal
 	}
-	if m.op != nil && m.op.Matrix != nil && m.op.Matrix.Sparse == nil && m.cols > 1000 && m.out.Len() != m.cols {
-		return nil // too unlikely to be worth four passes over the matrix
+	if op := m.op; op != nil && m.cols > 1000 && (op.Periodic != nil || op.Matrix != nil && op.Matrix.Sparse == nil && m.out.Len() != m.cols) {
+		return nil // for a large filter or oblong matrix, too unlikely to be worth the passes
 	}
 	d := make([]float64, m.cols)
 	vec.Fill(m.pool, d, 1)

@@ -81,7 +81,7 @@ func (s Space) Factored(maps []*linear.Map, work float64) System {
 	}
 	// A band's factorisation runs far below the speed of a dense one.
 	for width := int(n / 8); width > 0; width /= 2 {
-		if w := float64(width); 10*n*w*w <= work && n*w <= 5e7 {
+		if w := float64(width); 10*n*w*w <= work && n*w <= 5e7 && (width > narrowBand || n < 1e4) {
 			if system := s.banded(maps, width); system != nil {
 				return system
 			}

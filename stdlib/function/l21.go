@@ -37,6 +37,12 @@ func groupNorms(p *pool.Pool, t array.Type, g *groups, name, key string) *stdlib
 	if g.realPlanes() {
 		f.Value = func(u []float64) float64 { return vec.GroupNormSum(p, u, g.planes) }
 		f.Prox = func(dst, v []float64, t float64) { vec.GroupShrink(p, dst, v, g.planes, t) }
+		f.ProxTile = func(planes, _, _ int) func(dst, v []float64, t float64) {
+			if planes != g.planes {
+				return nil
+			}
+			return func(dst, v []float64, t float64) { vec.GroupShrink(nil, dst, v, planes, t) }
+		}
 		setDualNorm(f, func(y []float64) float64 { return vec.GroupNormMax(p, y, g.planes) })
 	}
 	return f

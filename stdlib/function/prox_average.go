@@ -27,7 +27,10 @@ var _ = register(stdlib.Entry{
 		if c.Given("weights") {
 			weights = c.Weights("weights", []int{len(exprs)})
 		}
-		terms, x := proximable(c, exprs...)
+		terms, x := constantTerms(c, exprs)
+		if terms == nil {
+			terms, x = proximable(c, exprs...)
+		}
 		a, total := &average{pool: c.Pool(), skipInfinite: c.Bool("no_inf_eval")}, 0.0
 		for i, term := range terms {
 			if w := stdlib.At(weights, i); w > 0 {
@@ -41,6 +44,19 @@ var _ = register(stdlib.Entry{
 		return c.Function(a.function(x.Type()), x)
 	},
 })
+
+// constantTerms returns numbers as functions of a dummy, so that a mean of values
+// can be evaluated. It returns nil if a term depends on an unknown.
+func constantTerms(c *stdlib.Call, exprs []stdlib.Expr) (terms []*stdlib.Function, dummy stdlib.Expr) {
+	for _, e := range exprs {
+		value := e.Constant()
+		if value == nil || value.Len() != 1 {
+			return nil, nil
+		}
+		terms = append(terms, &stdlib.Function{Value: func([]float64) float64 { return value.Dense().Data[0] }})
+	}
+	return terms, c.Literal(array.Scalar(0))
+}
 
 // average is a mean of functions, with weights that sum to 1.
 type average struct {

@@ -54,6 +54,7 @@ func Gradient(p *pool.Pool, in array.Type, axes []int, circular bool) *stdlib.Op
 			pool.ForWorker(p, len(dst), pool.Grain, gradientPass{g, dst, src}, gradientPass.adjoint)
 		},
 	}, "grad", axes, circular)
+	op.Tiles = &stdlib.Tiles{Planes: len(axes), Apply: g.applyTile, AddAdjoint: g.addAdjointTile}
 	if circular {
 		return periodic(op, axes)
 	}
@@ -84,6 +85,20 @@ const chunk = 1024
 type gradient struct {
 	axes  []difference
 	terms perWorker
+}
+
+func (g *gradient) applyTile(dst, x []float64, lo, hi int) {
+	for k, d := range g.axes {
+		d.forward(dst[k*(hi-lo):][:hi-lo], x, lo)
+	}
+}
+
+func (g *gradient) addAdjointTile(dst, scratch, y []float64, a float64, lo int) {
+	size := len(y) / len(g.axes)
+	for k, d := range g.axes {
+		d.backward(scratch, y[k*size:][:size], lo)
+		vec.AddScaled(nil, dst, dst, a, scratch)
+	}
 }
 
 type gradientPass struct {
