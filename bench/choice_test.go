@@ -12,11 +12,11 @@ import (
 	"github.com/prox/prox/solvers"
 )
 
-// timeToConverge returns the median time of cold solves, or 0 if the solver does
+// timeToConverge returns the least time of several cold solves, or 0 if the solver does
 // not fit the problem or does not converge within limit.
 func timeToConverge(b *testing.B, program *prox.Program, solver string, limit time.Duration) (_ time.Duration, used string) {
 	var times []time.Duration
-	for range 5 {
+	for range 9 {
 		problem, err := program.Bind(b.Context(), nil)
 		if err != nil {
 			b.Fatal(err)
@@ -27,8 +27,7 @@ func timeToConverge(b *testing.B, program *prox.Program, solver string, limit ti
 		}
 		times, used = append(times, result.Elapsed), result.Solver
 	}
-	slices.Sort(times)
-	return times[len(times)/2], used
+	return slices.Min(times), used
 }
 
 // BenchmarkAutomaticChoice compares the automatic choice with the best forced solver
@@ -44,7 +43,7 @@ func BenchmarkAutomaticChoice(b *testing.B) {
 		automatic, chosen := timeToConverge(b, program, "", 0)
 		best, winner := automatic, chosen
 		for _, m := range solvers.Methods() {
-			if took, _ := timeToConverge(b, program, m.Name, 2*automatic); took > 0 && took < best {
+			if took, _ := timeToConverge(b, program, m.Name, 3*automatic); took > 0 && took < best {
 				best, winner = took, m.Name
 			}
 		}

@@ -16,6 +16,8 @@ type absorbers struct {
 	// uncovered is 1 for the elements that none reaches, or nil if there are none.
 	uncovered []float64
 	count     int // of uncovered elements
+	// secondOrder says that a smooth term reaches every element.
+	secondOrder bool
 }
 
 func findAbsorbers(d *dual) absorbers {
@@ -31,6 +33,7 @@ func findAbsorbers(d *dual) absorbers {
 			sets = append(sets, i)
 		case unconstrained(t.F):
 			smooth = append(smooth, i)
+			a.secondOrder = a.secondOrder || slices.Min(t.K.Diagonal()) > 0
 		default:
 			norms = append(norms, i)
 		}

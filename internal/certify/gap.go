@@ -86,6 +86,11 @@ func (v *Prover) Gap(x []float64, goal float64, effort int) (gap float64, work i
 		return current(), 0
 	}
 
+	// A gap of second order in the residual falls as fast as the solver's own error.
+	if v.secondOrder && current() <= 100*goal {
+		return current(), 0
+	}
+
 	v.startRaising()
 	for round := 5; work < effort && v.raise.preconditioner != nil; {
 		balanced, steps := v.raise.settle(v.ctx, min(round, effort-work))

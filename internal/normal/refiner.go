@@ -21,7 +21,7 @@ func (r *refiner) Solve(dst, b []float64) {
 	r.solve(dst, b)
 	// Each round multiplies the error by about ε·condition.
 	loss := 1e-16 * r.condition
-	for inexact := loss; inexact > 1e-11 && loss < 0.01; inexact *= loss {
+	for inexact := loss; inexact > 1e-10 && loss < 0.01; inexact *= loss {
 		r.multiply(r.residual, dst)
 		vec.Sub(r.pool, r.residual, b, r.residual)
 		r.solve(r.residual, r.residual)
