@@ -58,6 +58,7 @@ type traits struct {
 	box       *stdlib.Box // F is this box's indicator
 	absolutes []float64   // F is Σ w·|u|
 	hessian   []float64   // F is quadratic, with this diagonal
+	moduli    []float64   // F − Σ m·|u|²/2 is convex, for an F that is not quadratic
 	support   []bool      // the elements on which F depends; nil for all
 }
 

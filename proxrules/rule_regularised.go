@@ -15,6 +15,11 @@ var _ = register(rule{order: 200, merge: func(f, q *piece) *piece {
 	sum := sumOf(f, q, "regularised")
 	if f.hessian != nil {
 		sum.hessian = zip(f.hessian, q.hessian, 1, func(g, h float64) float64 { return g + h })
+	} else if f.convex {
+		sum.moduli = q.hessian
+		if f.moduli != nil {
+			sum.moduli = zip(f.moduli, q.hessian, 1, func(m, h float64) float64 { return m + h })
+		}
 	}
 	var between, shortened, own, rest buffer
 	sum.prox = func(dst, v []float64, t float64, steps []float64) {

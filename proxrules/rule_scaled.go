@@ -45,8 +45,12 @@ func (p *piece) scaleForms(d []float64) {
 	if p.absolutes != nil {
 		p.absolutes = zip(p.absolutes, d, 1, func(w, d float64) float64 { return w * math.Abs(d) })
 	}
+	stretched := func(h, d float64) float64 { return h * d * d }
 	if p.hessian != nil {
-		p.hessian = zip(p.hessian, d, 1, func(h, d float64) float64 { return h * d * d })
+		p.hessian = zip(p.hessian, d, 1, stretched)
+	}
+	if p.moduli != nil {
+		p.moduli = zip(p.moduli, d, 1, stretched)
 	}
 	if p.box == nil {
 		return

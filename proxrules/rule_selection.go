@@ -63,7 +63,7 @@ func selected(p *piece, source []int32, in array.Type, k *linear.Map, rule strin
 		scatter(full, values, source, width)
 		return full
 	}
-	s.absolutes, s.hessian = spread(p.absolutes, 1, 0), spread(p.hessian, 1, 0)
+	s.absolutes, s.hessian, s.moduli = spread(p.absolutes, 1, 0), spread(p.hessian, 1, 0), spread(p.moduli, 1, 0)
 	if p.box != nil {
 		s.box = &stdlib.Box{Lo: spread(p.box.Lo, width, math.Inf(-1)), Hi: spread(p.box.Hi, width, math.Inf(1))}
 	}

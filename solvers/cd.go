@@ -43,7 +43,11 @@ type cd struct {
 }
 
 func startCD(e *env) (stepper, error) {
-	s := &cd{env: e, Regression: *e.Regression, x: e.vector(), slope: e.vector(), scores: e.vector()}
+	r, err := e.regression()
+	if err != nil {
+		return nil, err
+	}
+	s := &cd{env: e, Regression: *r, x: e.vector(), slope: e.vector(), scores: e.vector()}
 	if s.Reweigh != nil {
 		s.Absolute = e.vector()
 	}
@@ -56,7 +60,7 @@ func startCD(e *env) (stepper, error) {
 	if vec.MaxAbs(e.pool, s.x) > 0 {
 		s.K.Apply(s.loss.u, s.x)
 	}
-	err := s.survey()
+	err = s.survey()
 	s.firstLoss = math.Abs(s.loss.value)
 	return s, err
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/internal/linalg"
-	"github.com/prox/prox/internal/vec"
 )
 
 type rowMajor linalg.Matrix
@@ -18,7 +17,8 @@ func (a rowMajor) Apply(dst, x []float64)   { linalg.MulVec(nil, dst, linalg.Mat
 func (a rowMajor) Adjoint(dst, y []float64) { linalg.MulTransVec(nil, dst, linalg.Matrix(a), y) }
 
 // nonNegativeFit is ½‖A x − y‖² over x ≥ 0. Unless quadratic, cd is not told that it is.
-func nonNegativeFit(m, n int, quadratic bool) *Problem {
+func nonNegativeFit(n int, quadratic bool) *Problem {
+	const m = 200
 	random := rand.New(rand.NewPCG(3, 4))
 	a, y, offset := array.New(array.Real(m, n)), make([]float64, m), make([]float64, m)
 	for i := range m {
@@ -31,7 +31,7 @@ func nonNegativeFit(m, n int, quadratic bool) *Problem {
 	k, zeros := rowMajor{Rows: m, Cols: n, Data: a.Data}, make([]float64, n)
 	r := &Regression{
 		K: k, Blocks: []Columns{{Matrix: a, Scale: slices.Repeat([]float64{1}, m)}}, Offset: offset, Curvature: 1,
-		Loss:  byGradient(func(dst, u []float64) float64 { copy(dst, u); return vec.SumSquares(nil, u) / 2 }),
+		Loss:  halfSquare{},
 		Ridge: zeros, Linear: zeros, Absolute: zeros, Box: Box{zeros, slices.Repeat([]float64{math.Inf(1)}, n)},
 	}
 	if quadratic {
@@ -44,7 +44,7 @@ func TestCDAgreesWithAPGD(t *testing.T) {
 	for _, quadratic := range []bool{true, false} {
 		var answers [2][]float64
 		for i, method := range []string{"cd", "apgd"} {
-			result, err := Solve(t.Context(), method, nonNegativeFit(200, 150, quadratic), Settings{Tol: 1e-10})
+			result, err := Solve(t.Context(), method, nonNegativeFit(150, quadratic), Settings{Tol: 1e-10})
 			if err != nil || result.Status != Converged {
 				t.Fatalf("%s: %v, %v", method, result, err)
 			}
@@ -59,8 +59,10 @@ func TestCDAgreesWithAPGD(t *testing.T) {
 }
 
 func TestCDRoundsAllocateNothingOnceTheWorkingSetIsStored(t *testing.T) {
-	for _, quadratic := range []bool{true, false} {
-		run, err := Start(t.Context(), "cd", nonNegativeFit(200, 50, quadratic), Settings{})
+	plain := nonNegativeFit(50, true)
+	plain.Regression, plain.Prox = nil, nil
+	for _, p := range []*Problem{nonNegativeFit(50, true), nonNegativeFit(50, false), plain} {
+		run, err := Start(t.Context(), "cd", p, Settings{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -15,16 +15,18 @@ import (
 )
 
 // eachIterative runs a test on every method, with a problem that takes it more than
-// two iterations. direct and cd need only one for any problem of the table.
+// two iterations. direct needs only one for any problem.
 func eachIterative(t *testing.T, test func(t *testing.T, method string, k known)) {
 	t.Helper()
 	for _, m := range solvers.Methods() {
-		if m.Name == "direct" || m.Name == "cd" {
+		if m.Name == "direct" {
 			continue
 		}
 		t.Run(m.Name, func(t *testing.T) {
 			k := problemNamed("total variation")
-			if !k.applies(t, m) {
+			if m.Name == "cd" {
+				k = wideLasso()
+			} else if !k.applies(t, m) {
 				k = firstFor(t, m)
 			}
 			test(t, m.Name, k)
@@ -36,7 +38,8 @@ func TestIterationsAllocateNothing(t *testing.T) {
 	settings := solvers.Settings{Tol: 1e-14, MaxIterations: 60, CheckEvery: math.MaxInt32}
 	for _, k := range knownProblems(plainUnits) {
 		for _, m := range solvers.Methods() {
-			if m.Name == "direct" || !k.applies(t, m) {
+			// Without a prox cd ends in a factorisation, whose storage it makes on first use.
+			if m.Name == "direct" || m.Name == "cd" && k.Prox == nil || !k.applies(t, m) {
 				continue
 			}
 			p := *k.Problem
@@ -161,6 +164,12 @@ func TestFaultsAreNamed(t *testing.T) {
 	}{
 		{"newton", "lasso", nil, nil, `there is no solver "newton"`},
 		{"gd", "lasso", nil, nil, "gd takes only a smooth objective"},
+		{"cd", "smooth", nil, nil, "cd takes only"},
+		{"cd", "lasso", nil, func(p *solvers.Problem) { p.Prox = solvers.L1{Weight: -1} }, "cd takes only"},
+		{"cd", "lasso", nil, func(p *solvers.Problem) { p.Size, p.Squares = 20000, []solvers.Square{{A: differences(20000)}} }, "too large to tabulate"},
+		{"pdhg", "total variation", opts{"accelerate": "true"}, nil, "strongly convex"},
+		{"pdhg", "total variation", opts{"accelerate": "true", "relax": "1.5"}, func(p *solvers.Problem) { p.StrongConvexity = 1 }, "relax"},
+		{"pdhg", "total variation", nil, func(p *solvers.Problem) { p.StrongConvexity = math.NaN() }, "StrongConvexity is NaN"},
 		{"omp", "lasso", nil, nil, "whose Prox is Sparse"},
 		{"sqs", "lasso", nil, nil, "smooth terms and bounds"},
 		{"sirt", "least squares", nil, nil, "without negative entries"},

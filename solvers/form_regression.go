@@ -2,9 +2,12 @@ package solvers
 
 import "github.com/prox/prox/internal/array"
 
-// Coordinatewise is the form of a problem that has a Regression.
+// Coordinatewise is the form of a problem that has a Regression, or whose
+// Regression cd can make itself.
 var Coordinatewise = &Form{"a smooth separable loss of a matrix, plus a separable penalty", func(p *Problem) bool {
-	return p.Regression != nil && len(p.Splits) == 0
+	l1, isL1 := p.Prox.(L1)
+	plain := p.Smooth == nil && (isL1 && l1.Weight >= 0 || Bounded.fits(p))
+	return len(p.Splits) == 0 && (p.Regression != nil || plain)
 }}
 
 // Regression restates a whole Problem, up to a constant, as

@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"math"
+	"slices"
 
 	"github.com/prox/prox/internal/vec"
 )
@@ -11,8 +12,9 @@ var _ = register(Method{
 	Summary:   "primal-dual hybrid gradient (Chambolle-Pock), with smooth terms by their gradient",
 	Form:      PrimalDual,
 	NonConvex: false,
-	Options:   splittingOptions,
-	start:     startPDHG,
+	Options: append(slices.Clip(splittingOptions),
+		Option{"accelerate", "true shortens the primal step as 1/k in place of adapting it, if the prox is strongly convex; by default small denoising problems start so"}),
+	start: startPDHG,
 })
 
 // pdhg is the relaxed method of Chambolle and Pock (2011), as Condat (2013) and
@@ -25,6 +27,9 @@ type pdhg struct {
 	*penalties
 	secant *secant
 	relax  float64
+	gamma  float64 // the strong convexity that acceleration uses; 0 without it
+	// fallback is set while an acceleration that was not asked for is on trial.
+	fallback *adaptiveSteps
 
 	state, next []float64 // x, then each y
 	x           []float64
@@ -74,12 +79,24 @@ func startPDHG(e *env) (stepper, error) {
 			copy(p.y[i], y)
 		}
 	}
+	accelerated, err := p.wantsAcceleration()
+	if err != nil {
+		return nil, err
+	}
+	if accelerated {
+		p.accelerate()
+		return p, e.ctx.Err()
+	}
 	p.shortest = 20
 	if p.anderson = newAnderson(e, len(p.state), andersonOption(e, len(p.state))); p.anderson != nil {
 		p.move, p.relax, p.shortest = make([]float64, len(p.state)), 1, 40
 	}
 	p.relax = e.between("relax", p.relax, 0, 2)
 	p.setSteps()
+	if p.gainsByAcceleration() {
+		p.fallback = &adaptiveSteps{slices.Clone(p.rho), p.anderson}
+		p.accelerate()
+	}
 	return p, e.ctx.Err()
 }
 
@@ -103,8 +120,13 @@ func (p *pdhg) step() error {
 	p.prox(p.it.X, p.forward, p.tau)
 	p.stepTaken = p.tau
 
-	// By Moreau's identity, y⁺ = σ(v − prox_{h/σ}(v)) at v = K(2x⁺ − x) + y/σ.
-	vec.Combine(p.pool, p.reflected, 2, p.it.X, -1, p.x)
+	theta := 1.0
+	if p.gamma > 0 {
+		theta = p.shortenStep()
+	}
+
+	// By Moreau's identity, y⁺ = σ(v − prox_{h/σ}(v)) at v = K(x⁺ + θ(x⁺ − x)) + y/σ.
+	vec.Combine(p.pool, p.reflected, 1+theta, p.it.X, -theta, p.x)
 	for i, split := range p.Splits {
 		sigma, v, z := p.rho[i], p.it.Y[i], p.it.Z[i]
 		split.K.Apply(v, p.reflected)
@@ -123,6 +145,9 @@ func (p *pdhg) step() error {
 	}
 	if p.due() {
 		p.retune()
+	}
+	if p.fallback != nil && p.iteration >= accelerationTrial {
+		p.fallBack()
 	}
 	return nil
 }

@@ -29,6 +29,9 @@ type Problem struct {
 	Class Class
 	// Quadratic says that Smooth has a constant Hessian.
 	Quadratic bool
+	// StrongConvexity is a μ for which Prox − μ‖x‖²/2 is convex, or 0 if none is
+	// known. It lets pdhg accelerate.
+	StrongConvexity float64
 	// Start is a point inside the objective's domain. nil is zero.
 	Start []float64
 	// Radius is a guess at the norm of the solution, from which the methods take
@@ -48,7 +51,8 @@ type Problem struct {
 	Normal Normal
 	// NearNormal, if set, solves a like system, and preconditions those.
 	NearNormal Normal
-	// Regression, if set, gives coordinate descent the columns and penalties.
+	// Regression, if set, gives coordinate descent the columns and penalties. Without
+	// it, cd takes Squares and Linear with a Prox that is nil, L1 or a *Box.
 	Regression *Regression
 	// Evaluate, if set, judges a point in place of the sum above.
 	Evaluate func(x []float64) Evaluation

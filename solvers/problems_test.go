@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/prox/prox/internal/array"
 	"github.com/prox/prox/solvers"
 )
 
@@ -134,7 +133,6 @@ func knownProblems(u units) []known {
 	lasso := fitted("lasso", signed, sparse, w, noise)
 	lasso.Prox = solvers.L1{Weight: 5 * slope}
 	lasso.optimum += lasso.Prox.Value(sparse)
-	lasso.Regression = lassoRegression(signed, lasso.Squares[0], 5*slope)
 
 	inside, normal := make([]float64, n), make([]float64, n)
 	for i, v := range x {
@@ -149,25 +147,14 @@ func knownProblems(u units) []known {
 	return append(all, ridge, tilted, smooth, lasso, box, touching, variationProblem(signed, u), bregmanProblem(u), sparseProblem(u))
 }
 
-type halfSquares struct{}
-
-func (halfSquares) Value(u []float64) float64 { return floats.Dot(u, u) / 2 }
-
-func (f halfSquares) Gradient(dst, u []float64) float64 {
-	copy(dst, u)
-	return f.Value(u)
-}
-
-// lassoRegression restates a lasso for coordinate descent.
-func lassoRegression(a *mat.Dense, fit solvers.Square, weight float64) *solvers.Regression {
-	m, n := a.Dims()
-	matrix := &array.Array{Type: array.Real(m, n), Data: a.RawMatrix().Data}
-	return &solvers.Regression{
-		K: fit.A, Blocks: []solvers.Columns{{Matrix: matrix, Scale: slices.Repeat([]float64{1}, m)}},
-		Offset: floats.ScaleTo(make([]float64, m), -1, fit.B), Loss: halfSquares{}, Curvature: 1, Hessian: []float64{1},
-		Ridge: make([]float64, n), Linear: make([]float64, n), Absolute: slices.Repeat([]float64{weight}, n),
-		Box: *solvers.NewBox(n, math.Inf(-1), math.Inf(1)),
-	}
+// wideLasso has too large a support for one working set of cd.
+func wideLasso() known {
+	const m, n, weight = 330, 320, 5
+	x, w := sparseWithSigns(n, 1, weight)
+	k := fitted("wide lasso", gaussianMatrix(1, m, n, 1), x, w, 1)
+	k.Prox = solvers.L1{Weight: weight}
+	k.optimum += k.Prox.Value(x)
+	return k
 }
 
 // variationProblem has a split whose differences are sparse.
