@@ -5,6 +5,7 @@ import (
 
 	"github.com/prox/prox/dsl"
 	"github.com/prox/prox/graph"
+	"github.com/prox/prox/internal/pool"
 	"github.com/prox/prox/solvers"
 	"github.com/prox/prox/stdlib/builtin"
 )
@@ -24,11 +25,16 @@ data k = [[1, 2, 0], [1, 5, 3], [0, 2, 2]]/16
 
 func build(t testing.TB, source string) *graph.Graph {
 	t.Helper()
+	return buildOn(t, nil, source)
+}
+
+func buildOn(t testing.TB, workers *pool.Pool, source string) *graph.Graph {
+	t.Helper()
 	file, err := dsl.Parse("test", fixtures+source)
 	if err != nil {
 		t.Fatal(err)
 	}
-	g, err := graph.Build(t.Context(), file, graph.Config{Library: builtin.Library(), Calculus: NewCalculus(t.Context())})
+	g, err := graph.Build(t.Context(), file, graph.Config{Library: builtin.Library(), Pool: workers, Calculus: NewCalculus(t.Context())})
 	if err != nil {
 		t.Fatal(err)
 	}

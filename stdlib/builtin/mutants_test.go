@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/prox/prox/graph"
+	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
 	"github.com/prox/prox/stdlib/builtin"
 )
@@ -84,6 +85,17 @@ func TestWrongFunctionsFail(t *testing.T) {
 		{"allocation", "l2(u)", afterProx(func(dst, _ []float64) { escaped = slices.Concat(dst, escaped[:0]) })},
 		{"overwrite", "zero(u)", func(f *fn) { f.Gradient = func(dst, _ []float64) { clear(dst[1:]) } }},
 		{"prox each", "l1(u)", func(f *fn) { f.ProxEach = func(dst, v []float64, t float64, _ []float64) { f.Prox(dst, v, t) } }},
+		{"prox tile", "l1(u)", func(f *fn) {
+			tile := f.ProxTile
+			f.ProxTile = func(planes, lo, hi int) func(dst, v []float64, t float64) {
+				return func(dst, v []float64, _ float64) { tile(planes, lo, hi)(dst, v, 1) }
+			}
+		}},
+		{"prox tile", "l2(u)", func(f *fn) { // right only for a tile that is the whole
+			f.ProxTile = func(_, _, _ int) func(dst, v []float64, t float64) {
+				return func(dst, v []float64, t float64) { vec.Scale(nil, dst, max(1-t/norm(v), 0), v) }
+			}
+		}},
 		{"fenchel-young", "sqnorm(u)", func(f *fn) { f.Conjugate = scaled(0.9999, f.Conjugate) }},
 		{"fenchel-young", "sqnorm(u)", func(f *fn) { f.Conjugate = scaled(1.0001, f.Conjugate) }},
 		{"fenchel-young", "l1(u)", func(f *fn) { f.Conjugate = func([]float64) float64 { return 0 } }},
@@ -132,6 +144,17 @@ func TestWrongOperatorsFail(t *testing.T) {
 			}
 		}},
 		{"norm", "diff(u)", func(k *op) { k.Norm = func() float64 { return 1.9 } }}, // it is 2·cos(π/10) = 1.902
+		{"tiles", "grad(u)", func(k *op) {
+			apply := k.Tiles.Apply
+			k.Tiles.Apply = func(dst, x []float64, lo, hi int) { apply(dst, x, 0, hi-lo) }
+		}},
+		{"tiles", "grad(u)", func(k *op) {
+			add := k.Tiles.AddAdjoint
+			k.Tiles.AddAdjoint = func(dst, scratch, y []float64, a float64, lo int) {
+				clear(dst)
+				add(dst, scratch, y, a, lo)
+			}
+		}},
 		{"traits", "diff(u)", func(k *op) { k.NonNegative = true }},
 		{"traits", "2*u", func(k *op) { k.Diagonal = []float64{1} }},
 		{"traits", "fftshift(u)", func(k *op) { k.Source = func() []int32 { return []int32{2, 3, 4, 0, 1} } }},

@@ -33,6 +33,9 @@ func (c *checker) operator(part *stdlib.Operator) {
 	}
 	k.checkNorm(u, bound)
 	k.checkTraits(u, ku)
+	if k.Tiles != nil {
+		k.checkTiles(u, y)
+	}
 
 	methods := func(src, cotangent []float64) {
 		k.Apply(ku, src)
