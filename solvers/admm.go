@@ -87,7 +87,7 @@ func startADMM(e *env) (stepper, error) {
 		a.relax = 1.5
 		a.shortest = 20
 	}
-	a.relax = e.between("relax", a.relax, 0, 2)
+	a.relax = e.below("relax", a.relax, 2)
 	if e.Normal != nil {
 		a.shortest = max(a.shortest, int(e.Normal.Cost()/4))
 	}

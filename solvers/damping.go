@@ -14,7 +14,7 @@ func (e *env) damp() {
 	if d, err := strconv.ParseFloat(e.given["damping"], 64); err == nil && d == 0 {
 		return
 	}
-	d := e.between("damping", 0, 0, 1e150)
+	d := e.below("damping", 0, 1e150)
 	if d == 0 {
 		return
 	}

@@ -129,26 +129,26 @@ func (o *options) fail(key, wanted string) {
 	}
 }
 
-// between returns a number strictly between lo and hi.
-func (o *options) between(key string, fallback, lo, hi float64) float64 {
+// below returns a number strictly between 0 and hi.
+func (o *options) below(key string, fallback, hi float64) float64 {
 	text, ok := o.given[key]
 	if !ok {
 		return fallback
 	}
 	v, err := strconv.ParseFloat(text, 64)
 	switch {
-	case err == nil && v > lo && v < hi:
+	case err == nil && v > 0 && v < hi:
 		return v
 	case math.IsInf(hi, 1):
-		o.fail(key, fmt.Sprintf("a number above %g", lo))
+		o.fail(key, "a number above 0")
 	default:
-		o.fail(key, fmt.Sprintf("a number between %g and %g", lo, hi))
+		o.fail(key, fmt.Sprintf("a number between 0 and %g", hi))
 	}
 	return fallback
 }
 
 func (o *options) positive(key string, fallback float64) float64 {
-	return o.between(key, fallback, 0, math.Inf(1))
+	return o.below(key, fallback, math.Inf(1))
 }
 
 // count returns a whole number from 0 to most.

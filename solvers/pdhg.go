@@ -91,7 +91,7 @@ func startPDHG(e *env) (stepper, error) {
 	if p.anderson = newAnderson(e, len(p.state), andersonOption(e, len(p.state))); p.anderson != nil {
 		p.move, p.relax, p.shortest = make([]float64, len(p.state)), 1, 40
 	}
-	p.relax = e.between("relax", p.relax, 0, 2)
+	p.relax = e.below("relax", p.relax, 2)
 	p.setSteps()
 	if p.gainsByAcceleration() {
 		p.fallback = &adaptiveSteps{slices.Clone(p.rho), p.anderson}

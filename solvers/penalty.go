@@ -66,8 +66,12 @@ func newPenalties(e *env, splits []Split, norms []float64, smooth float64) *pena
 func (e *env) slopeOver(f Proximable, length int, norm float64) float64 {
 	u := e.noise(length, norm)
 	far := f.Value(u)
+	vec.Scale(e.pool, u, 1e-3, u)
+	near := f.Value(u)
 	clear(u)
-	return usable(math.Abs(far-f.Value(u))/(norm*norm), 0)
+	origin := f.Value(u)
+	// An exponential's slope is held to what a quadratic's would be.
+	return usable(min(math.Abs(far-origin), 1e6*math.Abs(near-origin))/(norm*norm), 0)
 }
 
 // due counts an iteration, and reports whether an epoch has ended.

@@ -47,7 +47,7 @@ func startSIRT(e *env) (stepper, error) {
 	if !Bounded.fits(e.Problem) {
 		vec.Fill(e.pool, s.lengths, slices.Min(s.lengths))
 	}
-	vec.Scale(e.pool, s.lengths, e.between("step", 1, 0, 2), s.lengths)
+	vec.Scale(e.pool, s.lengths, e.below("step", 1, 2), s.lengths)
 	return s, nil
 }
 

@@ -50,7 +50,7 @@ func startTwIST(e *env) (stepper, error) {
 	}
 	s := &twist{forwardBackward: f, x: x, previous: e.newPoint(), shrunk: e.newPoint(), next: e.newPoint()}
 	largest, smallest := e.eigenvalues("eigs")
-	alpha, beta := e.between("alpha", 0, 0, 2), e.positive("beta", 0)
+	alpha, beta := e.below("alpha", 0, 2), e.positive("beta", 0)
 	published := alpha > 0 || beta > 0 || largest > 0
 	s.monotone, s.adapt = e.flag("monotone", e.Class != Implicit), !published && e.Class != Implicit
 
