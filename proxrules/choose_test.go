@@ -145,6 +145,9 @@ func TestLargeImagesAgreeAcrossMethods(t *testing.T) {
 		"sqnorm(conv(k, x) - U) + 0.05*tv(x) s.t. 0 <= x <= 1",
 		"sqnorm(conv(k, x) - U) + 0.05*tv(x, iso=false)",
 		"kl(conv(k, x), poisson(9*abs(U), seed=1), beta=0.1) + 0.5*tv(x) s.t. x >= 0",
+		"var x[104, 104]\ntv(x) s.t. x[::2, ::3] == U[::2, ::3], x[1] == U[1]",
+		"kl(conv(k, x), poisson(9*abs(U), seed=1)) + 0.01*sqnorm(grad(x)) s.t. x >= 0",
+		"var x\nvar g[2, 104, 104]\nsqnorm(x - U) + 0.1*l21(grad(x) - g) + 0.1*l21(grad(g, axes=[1, 2]), axis=[0, 1])",
 		"data a = linspace(0, 170, 18)\nvar x[104, 104]\nsqnorm(radon(x, a) - radon(U, a)) + 9*tv(x) s.t. x >= 0",
 	} {
 		t.Run(text, func(t *testing.T) {

@@ -3,8 +3,11 @@ package certify
 import (
 	"slices"
 
+	"github.com/prox/prox/internal/array"
+	"github.com/prox/prox/internal/linear"
 	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/stdlib"
+	"github.com/prox/prox/stdlib/operator"
 )
 
 // absorbers are the terms that can cancel a residual outright: KᵀK is diagonal,
@@ -13,6 +16,9 @@ type absorbers struct {
 	// orders lists them in each order worth trying. The first that reaches an
 	// element of x takes its residual.
 	orders [][]int
+	bridge *bridge // or nil
+	// costless lists the equalities, which take a residual for nothing.
+	costless []int
 	// uncovered is 1 for the elements that none reaches, or nil if there are none.
 	uncovered []float64
 	count     int // of uncovered elements
@@ -30,7 +36,9 @@ func findAbsorbers(d *dual) absorbers {
 		}
 		switch {
 		case t.IsConstraint():
-			sets = append(sets, i)
+			if sets = append(sets, i); isEquality(t.F) {
+				a.costless = append(a.costless, i)
+			}
 		case unconstrained(t.F):
 			smooth = append(smooth, i)
 			a.secondOrder = a.secondOrder || slices.Min(t.K.Diagonal()) > 0
@@ -51,8 +59,49 @@ func findAbsorbers(d *dual) absorbers {
 	}
 	if a.count = int(vec.Sum(d.Pool, a.uncovered)); a.count == 0 {
 		a.uncovered = nil
+	} else if a.count > fewUncovered && a.count < len(a.uncovered) {
+		if a.bridge = findBridge(d, a.uncovered); a.bridge != nil {
+			a.uncovered, a.count, a.secondOrder = nil, 0, false
+		}
 	}
 	return a
+}
+
+// bridge is a free term that holds the uncovered elements plainly, as grad(x) − w
+// holds w. It takes their residual, and passes its own on to the absorbers.
+type bridge struct {
+	term    int
+	inverse []float64 // of KᵀK on those elements, and 0 on the others
+}
+
+func findBridge(d *dual, uncovered []float64) *bridge {
+	flat := array.Real(len(uncovered))
+	mask := linear.Identity(d.Pool, flat).Then(operator.Multiply(d.Pool, flat, &array.Array{Type: flat, Data: uncovered}))
+	for i, t := range d.terms {
+		if !d.free(t) || !t.K.HasSum() {
+			continue
+		}
+		inverse := slices.Clone(mask.Then(t.K.Operator()).Diagonal())
+		reached := len(inverse) == len(uncovered)
+		for j := 0; reached && j < len(inverse); j++ {
+			if reached = (inverse[j] > 0) == (uncovered[j] != 0); inverse[j] > 0 {
+				inverse[j] = 1 / inverse[j]
+			}
+		}
+		if reached {
+			return &bridge{i, inverse}
+		}
+	}
+	return nil
+}
+
+// cross moves the residual of b's elements into its term.
+func (d *dual) cross(b *bridge, scratch []float64) {
+	t, y := d.terms[b.term], d.y[b.term]
+	vec.Mul(d.Pool, d.pulled, b.inverse, d.residual)
+	t.K.Apply(scratch[:len(y)], d.pulled)
+	vec.AddScaled(d.Pool, y, y, -1/t.Weight, scratch[:len(y)])
+	d.updateResidual()
 }
 
 // absorb moves the residual into the multipliers of the given terms, by

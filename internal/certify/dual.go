@@ -2,6 +2,7 @@ package certify
 
 import (
 	"math"
+	"slices"
 
 	"github.com/prox/prox/internal/normal"
 	"github.com/prox/prox/internal/vec"
@@ -112,4 +113,8 @@ func (d *dual) scalable(f *stdlib.Function) bool { return f.DualGauge != nil && 
 func unconstrained(f *stdlib.Function) bool { return f.ProjectDual == nil && f.DualGauge == nil }
 
 // free reports whether t's multiplier may move in any direction at a small cost.
-func (d *dual) free(t *Term) bool { return unconstrained(t.F) && !t.IsConstraint() || d.scalable(t.F) }
+func (d *dual) free(t *Term) bool {
+	return unconstrained(t.F) && (!t.IsConstraint() || isEquality(t.F)) || d.scalable(t.F)
+}
+
+func isEquality(f *stdlib.Function) bool { return f.Box != nil && slices.Equal(f.Box.Lo, f.Box.Hi) }

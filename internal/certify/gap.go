@@ -181,6 +181,7 @@ func (v *Prover) complete(most int) (steps int) {
 	from := v.seed
 	if v.spreader != nil {
 		v.candidate.copyFrom(from)
+		v.candidate.absorb(v.costless, v.scratch)
 		v.spreader.spread(v.candidate, v.scratch)
 		if v.candidate.imbalance(nil) <= roundingLevel {
 			v.consider(v.candidate)
@@ -199,14 +200,18 @@ func (v *Prover) complete(most int) (steps int) {
 	}
 	for _, order := range v.orders {
 		d := v.candidate
-		d.copyFrom(from)
+		if d.copyFrom(from); v.bridge != nil {
+			d.cross(v.bridge, v.scratch)
+		}
 		d.absorb(order, v.scratch)
 		if from != v.seed || v.raising || len(v.x) <= smallProblem {
 			// Multipliers that have strayed far leave rounding behind as they cancel.
 			d.updateResidual()
 			d.absorb(order, v.scratch)
 		}
-		v.consider(d)
+		if v.bridge == nil || d.imbalance(nil) <= roundingLevel {
+			v.consider(d)
+		}
 	}
 	return steps
 }

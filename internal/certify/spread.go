@@ -22,20 +22,21 @@ type spreader struct {
 	cholesky      *linalg.Cholesky // of ⟨kernel[j], pulls[k]⟩
 }
 
-// findSpreader returns a spreader among d's terms, or nil.
+// findSpreader returns a spreader among d's terms, or nil. A norm is preferred, as a
+// smooth term pays dearly for the weak directions of its operator.
 func findSpreader(ctx context.Context, d *dual, w []float64) *spreader {
-	for i, t := range d.terms {
-		if !d.free(t) || t.K.Explicit() || t.K.Out().Len() < d.Type.Len()-fewUncovered {
-			continue
-		}
-		maps := []*linear.Map{t.K}
-		for _, basis := range []*linear.Basis{d.Fourier(maps), d.Cosine(maps)} {
-			if basis == nil || t.K.Symbol(basis) == nil {
+	for _, norms := range []bool{true, false} {
+		for i, t := range d.terms {
+			if !d.free(t) || d.scalable(t.F) != norms || t.K.Explicit() || t.K.Out().Len() < d.Type.Len()-fewUncovered {
 				continue
 			}
-			// A smooth term would pay dearly for its weak directions.
-			if s := (&spreader{term: i}); d.scalable(t.F) && s.invertIn(basis, t.K) && s.cover(ctx, d, w) {
-				return s
+			// Differences have a kernel, and a blur only weak directions.
+			maps, s := []*linear.Map{t.K}, &spreader{term: i}
+			for _, basis := range []*linear.Basis{d.Fourier(maps), d.Cosine(maps)} {
+				if basis != nil && s.invertIn(basis, t.K) && (norms || len(s.kernel) > 0) && s.cover(ctx, d, w) {
+					return s
+				}
+				*s = spreader{term: i}
 			}
 		}
 	}
@@ -45,7 +46,7 @@ func findSpreader(ctx context.Context, d *dual, w []float64) *spreader {
 // invertIn sets invert and kernel, and reports whether the kernel is small.
 func (s *spreader) invertIn(basis *linear.Basis, k *linear.Map) bool {
 	symbol := k.Symbol(basis)
-	if len(symbol) == 1 {
+	if len(symbol) <= 1 {
 		return false
 	}
 	inverse, null := make([]float64, len(symbol)), make([]float64, len(symbol))
