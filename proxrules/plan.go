@@ -1,13 +1,10 @@
 package proxrules
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"github.com/prox/prox/graph"
 	"github.com/prox/prox/internal/certify"
-	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/solvers"
 )
 
@@ -57,128 +54,3 @@ func (p *Plan) evaluate(x []float64) solvers.Evaluation {
 
 // certified reports whether the solve can stop on a duality gap.
 func (p *Plan) certified() bool { return len(p.general) == 0 && p.written.Certifiable() }
-
-// binding is a layout as a solvers.Problem, with the way back to x.
-type binding struct {
-	*Plan
-	*layout
-	problem *solvers.Problem
-	smooth  *smoothSum
-
-	prover  *certify.Prover
-	refuter *certify.Refuter
-	x       buffer
-}
-
-func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
-	b = &binding{Plan: p, layout: l}
-	if b.smooth, err = p.smoothOf(l.smooth); err != nil {
-		return nil, err
-	}
-	start := starter{p.terms, func(x []float64) float64 { return p.evaluate(x).Objective }, b.smooth}.start(ctx)
-	b.problem = &solvers.Problem{
-		Size: l.space.Type.Len(), Class: p.class(), Pool: p.Pool, Start: b.fromX(start), Linear: p.linear,
-		Quadratic: len(p.general) == 0 && !slices.ContainsFunc(l.smooth, func(a *atom) bool { return !a.quadratic() }),
-		Evaluate:  func(z []float64) solvers.Evaluation { return p.evaluate(b.toX(z)) },
-	}
-	q := b.problem
-	q.Radius = p.radius(q.Start, l.change)
-	for _, s := range l.squares {
-		q.Squares = append(q.Squares, solvers.Square{A: operatorOf(s.a), B: s.b})
-	}
-	for _, s := range l.splits {
-		q.Splits = append(q.Splits, solvers.Split{K: operatorOf(s.k), H: s})
-	}
-	if len(l.prox) > 0 {
-		q.Prox = &blocks{p.Pool, l.prox}
-	}
-	if l.system != nil {
-		q.Normal = l.system
-	}
-	if l.nearSystem != nil {
-		q.NearNormal = l.nearSystem
-	}
-	if b.smooth != nil {
-		q.Smooth = b.smooth
-	}
-	if c := l.change; c != nil {
-		if b.smooth != nil {
-			q.Smooth = &changedSmooth{inner: b.smooth, change: c}
-		}
-		if p.linear != nil {
-			q.Linear = make([]float64, q.Size)
-			c.forward.Adjoint(q.Linear, p.linear)
-		}
-	}
-	if l.finish != nil {
-		l.finish(q)
-	}
-	if p.written.Radius = q.Radius; l.change != nil {
-		p.written.Radius = p.radius(start, nil)
-	}
-	b.refuter = certify.NewRefuter(ctx, p.written)
-	q.Refute = b.refute
-	if p.certified() {
-		for _, a := range p.atoms {
-			a.ForgetDual()
-		}
-		b.prover, q.Gap = certify.NewProver(ctx, p.written, p.written.Radius), b.gap
-	}
-	return b, nil
-}
-
-// toX returns the x for the solver's unknowns z. It is valid until the next call.
-func (b *binding) toX(z []float64) []float64 {
-	if b.change == nil {
-		return z
-	}
-	b.change.forward.Apply(b.x.sized(b.graph.Size), z)
-	return b.x
-}
-
-func (b *binding) fromX(x []float64) []float64 {
-	if b.change == nil {
-		return x
-	}
-	z := make([]float64, b.space.Type.Len())
-	b.change.backward(z, x)
-	return z
-}
-
-// gap hands the solver's multipliers to the atoms, and has the prover go on.
-func (b *binding) gap(it *solvers.Iterate, goal float64, effort int) (float64, int) {
-	for _, p := range b.prox {
-		p.share(blockOf(p, it.X), blockOf(p, it.ProxDual))
-	}
-	for i, p := range b.splits {
-		p.share(it.Z[i], it.Y[i])
-	}
-	for _, s := range b.squares {
-		if it.Unconstrained != nil {
-			s.SetDualAt(b.toX(it.Unconstrained))
-		}
-	}
-	return b.prover.Gap(b.toX(it.X), goal, effort)
-}
-
-func (b *binding) refute(move []float64, feasible bool, effort int) (solvers.Status, string) {
-	if !feasible {
-		if conflict := b.refuter.Conflict(effort); conflict != "" {
-			return solvers.Infeasible, conflict
-		}
-	}
-	if b.prover != nil && !b.prover.Bounded() {
-		// An unknown that stays put while others run off has only noise to show.
-		move = slices.Clone(move)
-		noise := 1e-10 * vec.MaxAbs(b.Pool, move)
-		for j, v := range move {
-			if math.Abs(v) < noise {
-				move[j] = 0
-			}
-		}
-		if escape := b.refuter.Escape(b.toX(move), feasible); escape != "" {
-			return solvers.Unbounded, escape
-		}
-	}
-	return "", ""
-}

@@ -131,34 +131,6 @@ func (c *course) stage(b *binding, method string, most int) error {
 	return nil
 }
 
-// cheapPolish is the work, in multiplications, that a polish is always worth.
-const cheapPolish = 5e6
-
-// polish replaces a converged answer by the minimiser on its active set, if that is
-// cheap beside the solve, and is proved to be closer.
-func (c *course) polish(b *binding) {
-	last, n := c.last, float64(c.graph.Size)
-	if work := c.written.PolishWork(); work > max(cheapPolish, min(float64(c.iterations)*n*n, 1e9)) || last.Gap == 0 {
-		return
-	}
-	x := b.prover.Polish(last.X)
-	if x == nil {
-		return
-	}
-	c.clip(x)
-	e := c.evaluate(x)
-	lostZero := false
-	for j, v := range last.X {
-		lostZero = lostZero || v == 0 && x[j] != 0
-	}
-	if lostZero || !(e.Infeasibility <= max(last.Infeasibility, 1e-13)) {
-		return
-	}
-	if gap, _ := b.prover.Gap(x, 0, 0); gap < last.Gap {
-		last.X, last.Evaluation, last.Gap = x, e, gap
-	}
-}
-
 // refuse ends a solve whose constraints plainly conflict, at its start.
 func (c *course) refuse(b *binding) {
 	x := slices.Clone(b.toX(b.problem.Start))
@@ -166,50 +138,4 @@ func (c *course) refuse(b *binding) {
 		Status: solvers.Infeasible, Detail: c.conflict,
 		Progress: solvers.Progress{X: x, Evaluation: c.evaluate(x), Gap: math.Inf(1)},
 	}}
-}
-
-func (p *Plan) adapts() bool {
-	return p.rest != nil && p.rest.program.Adapts() || slices.ContainsFunc(p.atoms, func(a *atom) bool { return a.F.Adapt != nil })
-}
-
-// adapt has functions such as a robust loss re-estimate their scale at x, and
-// returns the largest relative change.
-func (p *Plan) adapt(x []float64) (change float64) {
-	if p.rest != nil {
-		change = p.rest.program.Adapt(x)
-	}
-	for _, a := range p.atoms {
-		if a.F.Adapt != nil {
-			change = max(change, a.F.Adapt(a.Argument(x)))
-		}
-	}
-	return change
-}
-
-// runAdapting alternates short runs with new estimates, until a run ends at a
-// stationary point that leaves the estimates as they are.
-func (c *course) runAdapting(b *binding) error {
-	if c.last != nil {
-		c.adapt(c.last.X)
-	} else {
-		c.adapt(b.toX(b.problem.Start))
-	}
-	for length := 10; ; length += length / 4 {
-		if err := c.stage(b, c.method, length); err != nil {
-			return err
-		}
-		if !c.last.Status.Solved() && !c.unfinished() {
-			return nil
-		}
-		settled := c.adapt(c.last.X) <= c.settings.Tol
-		c.last.Evaluation = c.evaluate(c.last.X)
-		if settled && c.last.Status.Solved() {
-			return nil
-		}
-		if c.iterations >= c.settings.MaxIterations {
-			c.last.Status = solvers.IterationLimit
-			return nil
-		}
-		length = min(length, 1000)
-	}
 }

@@ -16,7 +16,7 @@ var (
 )
 
 // env is what the driver gives a method: the problem, with nil operators
-// replaced by the identity, and helpers that most methods need.
+// replaced by the identity, and the routines that most methods need.
 type env struct {
 	*Problem
 	options
@@ -211,4 +211,21 @@ func usable(v, fallback float64) float64 {
 		return v
 	}
 	return fallback
+}
+
+// partition returns one vector, and its consecutive parts of the given lengths.
+func partition(lengths []int) (whole []float64, parts [][]float64) {
+	total := 0
+	for _, n := range lengths {
+		total += n
+	}
+	whole = make([]float64, total)
+	return whole, divide(whole, lengths)
+}
+
+func divide(whole []float64, lengths []int) (parts [][]float64) {
+	for _, n := range lengths {
+		parts, whole = append(parts, whole[:n:n]), whole[n:]
+	}
+	return parts
 }

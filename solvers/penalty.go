@@ -126,20 +126,3 @@ func (l *landmark) moved(e *env, v []float64) float64 {
 	}
 	return distance
 }
-
-// partition returns one vector, and its consecutive parts of the given lengths.
-func partition(lengths []int) (whole []float64, parts [][]float64) {
-	total := 0
-	for _, n := range lengths {
-		total += n
-	}
-	whole = make([]float64, total)
-	return whole, divide(whole, lengths)
-}
-
-func divide(whole []float64, lengths []int) (parts [][]float64) {
-	for _, n := range lengths {
-		parts, whole = append(parts, whole[:n:n]), whole[n:]
-	}
-	return parts
-}
