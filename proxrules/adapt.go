@@ -1,8 +1,10 @@
 package proxrules
 
 import (
+	"math"
 	"slices"
 
+	"github.com/prox/prox/internal/vec"
 	"github.com/prox/prox/solvers"
 )
 
@@ -27,19 +29,31 @@ func (p *Plan) adapt(x []float64) (change float64) {
 // runAdapting alternates short runs with new estimates, until a run ends at a
 // stationary point that leaves the estimates as they are.
 func (c *course) runAdapting(b *binding) error {
+	// The estimates are made at a point that trails the solver's, by more each time
+	// that they fail to settle, as they can otherwise chase each other in a circle.
+	trailing := slices.Clone(b.toX(b.problem.Start))
 	if c.last != nil {
-		c.adapt(c.last.X)
-	} else {
-		c.adapt(b.toX(b.problem.Start))
+		copy(trailing, c.last.X)
 	}
+	c.adapt(trailing)
+	share, previous := 1.0, math.Inf(1)
 	for length := 10; ; length += length / 4 {
+		before := c.iterations
 		if err := c.stage(b, c.method, length); err != nil {
 			return err
 		}
 		if !c.last.Status.Solved() && !c.unfinished() {
 			return nil
 		}
-		settled := c.adapt(c.last.X) <= c.settings.Tol
+		vec.Combine(c.Pool, trailing, 1-share, trailing, share, c.last.X)
+		change := c.adapt(trailing) / share
+		if change > previous {
+			share = max(0.8*share, 0.05)
+		}
+		previous = change
+		// A point is known only to the root of the tolerance on its objective, so a
+		// change that small is settled if it no longer moves the solver.
+		settled := change <= c.settings.Tol || c.iterations-before <= 2 && change <= math.Sqrt(c.settings.Tol)/10
 		c.last.Evaluation = c.evaluate(c.last.X)
 		if settled && c.last.Status.Solved() {
 			return nil

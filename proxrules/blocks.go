@@ -97,6 +97,8 @@ func (t *terms) gathered(pieces []*piece) (prox, splits []*piece) {
 func (p *piece) claim() int {
 	_, cols := p.k.Dims()
 	switch {
+	case !p.convex && p.monotone: // such as l0, whose zeros survive a last clip
+		return 6
 	case p.bounded:
 		return 5
 	case p.atoms[0].IsConstraint() && !p.monotone && !slices.Contains(p.rules, "composed"):

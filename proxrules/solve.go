@@ -125,6 +125,10 @@ func (c *course) stage(b *binding, method string, most int) error {
 	c.iterations += result.Iterations
 	c.last = &Result{Result: *result, Method: method, plan: c.Plan}
 	c.last.X, c.last.Iterations = slices.Clone(b.toX(result.X)), c.iterations
+	if c.class() == solvers.NonConvex && slices.ContainsFunc(b.splits, func(p *piece) bool { return p.bounded }) {
+		c.clip(c.last.X)
+		c.last.Evaluation = c.evaluate(c.last.X)
+	}
 	if c.automatic && result.Status == solvers.Converged && b.prover != nil && method != "cd" && method != "direct" {
 		c.polish(b)
 	}

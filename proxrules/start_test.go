@@ -51,6 +51,8 @@ func TestNonConvexTermsEndStationary(t *testing.T) {
 		{outliers + `robust(T x - z, kind="tukey", scale="mad")`, "v", 0.03},
 		{outliers + "robust(T x - z) + 0.01*l1(diff(x, order=2))", "v", 0.2},
 		{"data z = cumsum(pad([2], 20, after=19))\nsqnorm(x - z - 0.05*randn(40, seed=1)) + mcp(diff(x), 0.5)", "cumsum(pad([2], 20, after=19))", 0.05},
+		{"sqnorm(x - [1, 2, 3]) s.t. l0(x) <= 1, x <= 2.5", "[0, 0, 2.5]", 1e-5},
+		{"data n = poisson(20*phantom(12) + 5, seed=1)\nrobust(x - n, model=x) + 0.1*tv(x) s.t. x >= 0.1", "20*phantom(12) + 5", 20},
 		{"robust(x - V, scale=0.2) + 0.5*tv(x) s.t. x >= 0", "phantom(40)", 1},
 	} {
 		t.Run(c.text, func(t *testing.T) {

@@ -86,7 +86,7 @@ func (m *monitor) proved(it *Iterate, goal, floor, previous float64, last bool) 
 		effort = m.proofBudget(last)
 	}
 	gap, work := m.Gap(it, goal, effort)
-	now.Gap, m.work, m.lower = gap, m.work+work, max(m.lower, now.Objective-gap)
+	now.Gap, m.work, m.lower = gap, m.work+work, max(m.lower, now.Objective-gap-now.Rounding)
 	// The floor is for an optimum that may be zero, not one that the gap shows is not.
 	if gap <= goal || atZero && gap <= floor && gap >= math.Abs(now.Objective)/2 {
 		return now.Infeasibility <= m.tol

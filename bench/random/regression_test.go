@@ -30,6 +30,11 @@ func checkFolder(t *testing.T, name string, options prox.Options, accepted ...ve
 
 func TestHardProblemsConverge(t *testing.T) { checkFolder(t, "solved", prox.Options{}, right) }
 
+// A bound that was found far from the optimum must allow for the rounding there.
+func TestGapsOfAWanderingSolverAreTrue(t *testing.T) {
+	checkFolder(t, "wandering", prox.Options{Solver: "ladmm"}, right, unconverged)
+}
+
 // These take very many iterations, or more than the default limit.
 func TestSlowProblemsAreNotMisjudged(t *testing.T) {
 	checkFolder(t, "slow", prox.Options{MaxIterations: 20_000}, right, unconverged, missedVerdict)
