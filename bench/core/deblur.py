@@ -109,14 +109,15 @@ def main() -> None:
         history, point = Path(folder) / "history.csv", Path(folder) / "x.npy"
         solve(args.prox, args.case, "--history", str(history))
         with history.open() as rows:
-            target = p.optimum * (1 + ACCURACY)
-            needed = next(i + 1 for i, r in enumerate(csv.DictReader(rows)) if float(r["objective"]) <= target)
+            errors = [float(row["objective"]) / p.optimum - 1 for row in csv.DictReader(rows)]
+        needed = next(i + 1 for i, error in enumerate(errors) if error <= ACCURACY)
         theirs, ours, certified = [], [], []
         for _ in range(args.runs):
             started = time.perf_counter()
             x = pdhg(p, best_step, fewest, None)
             theirs.append(time.perf_counter() - started)
-            ours.append(solve(args.prox, args.case, "--max-iter", str(needed), "--out", str(point))["seconds"])
+            result = solve(args.prox, args.case, "--max-iter", str(needed), "--out", str(point))
+            ours.append(result["seconds"])
             if max(p.error(x), p.error(np.load(point))) > ACCURACY:
                 raise SystemExit("a timed run did not reach the accuracy")
             certified.append(solve(args.prox, args.case)["seconds"])
