@@ -53,9 +53,15 @@ func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
 	if b.smooth != nil {
 		q.Smooth = b.smooth
 	}
+	if l.precomputed {
+		// That fails only if ctx has ended, which the solver will report.
+		if form, err := p.gramFormOf(ctx, l.smooth); err == nil {
+			q.Smooth = form
+		}
+	}
 	if c := l.change; c != nil {
 		if b.smooth != nil {
-			q.Smooth = &changedSmooth{inner: b.smooth, change: c}
+			q.Smooth = &changedSmooth{inner: q.Smooth, change: c}
 		}
 		if p.linear != nil {
 			q.Linear = make([]float64, q.Size)

@@ -39,6 +39,7 @@ func (t *terms) choose() choice {
 		unbounded := slices.ContainsFunc(gradient.smooth, func(a *atom) bool { return !a.lipschitz() })
 		if !unbounded || class != solvers.Convex || len(t.general) > 0 {
 			t.equilibrate(gradient)
+			gradient.precomputed = class == solvers.Convex && t.gramPays(gradient.smooth)
 			return choice{"apgd", gradient.describeGradient(), gradient}
 		}
 	}

@@ -162,3 +162,19 @@ func TestLargeImagesAgreeAcrossMethods(t *testing.T) {
 		})
 	}
 }
+
+func TestTallMatrixIsPrecomputed(t *testing.T) {
+	const text = "data H = randn([2000, 12], seed=1) .* 10^linspace(-0.5, 0.5, 12)\n" +
+		"sqnorm(H x - H v - randn(2000, seed=2), weights=rand(2000, seed=3)) + sqnorm(A x - y) + 5*l2(x)"
+	plan := planOf(t, text, "")
+	if how := plan.Explain().Terms[0].How; !strings.Contains(how, "precomputed") {
+		t.Errorf("the tall term is %s", how)
+	}
+	got, want := solved(t, plan, solvers.Converged), solved(t, planOf(t, text, "admm"), solvers.Converged)
+	if math.Abs(got.Objective-want.Objective) > 2e-6*want.Objective {
+		t.Errorf("%v, but admm gives %v", got.Objective, want.Objective)
+	}
+	if how := planOf(t, "sqnorm(A x - y) + l2(x)", "").Explain().Terms[0].How; strings.Contains(how, "precomputed") {
+		t.Errorf("a wide term is %s", how)
+	}
+}

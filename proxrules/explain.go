@@ -40,6 +40,9 @@ func (p *Plan) Explain() Explanation {
 	}
 	for _, a := range p.smooth {
 		treatments[a] = Treatment{Role: "smooth", How: "smooth, by its gradient"}
+		if p.precomputed {
+			treatments[a] = Treatment{Role: "smooth", How: "smooth, by its gradient, from a precomputed Gram matrix"}
+		}
 	}
 	for _, q := range slices.Concat(p.prox, p.splits) {
 		for _, a := range q.atoms {

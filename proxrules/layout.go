@@ -17,8 +17,10 @@ type layout struct {
 	space   normal.Space // of the solver's unknowns
 	squares []square
 	smooth  []*atom // by gradient, with the general terms
-	prox    []*piece
-	splits  []*piece
+	// precomputed says that those are squares, whose Gram matrix is formed.
+	precomputed bool
+	prox        []*piece
+	splits      []*piece
 
 	system normal.System // for the squares and splits, or nil
 	// nearSystem, without that, is one to precondition conjugate gradients with, or nil.
