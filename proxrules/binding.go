@@ -80,7 +80,7 @@ func (p *Plan) bind(ctx context.Context, l *layout) (b *binding, err error) {
 		for _, a := range p.atoms {
 			a.ForgetDual()
 		}
-		b.prover, q.Gap = certify.NewProver(ctx, p.written, p.written.Radius), b.gap
+		b.prover, q.Gap = certify.NewProver(ctx, p.written), b.gap
 	}
 	return b, nil
 }
@@ -111,9 +111,10 @@ func (b *binding) gap(it *solvers.Iterate, goal float64, effort int) (float64, i
 	for i, p := range b.splits {
 		p.share(it.Z[i], it.Y[i])
 	}
-	for _, s := range b.squares {
-		if it.Unconstrained != nil {
-			s.SetDualAt(b.toX(it.Unconstrained))
+	if it.Unconstrained != nil && len(b.squares) > 0 {
+		x := b.toX(it.Unconstrained)
+		for _, s := range b.squares {
+			s.SetDualAt(x)
 		}
 	}
 	return b.prover.Gap(b.toX(it.X), goal, effort)

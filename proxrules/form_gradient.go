@@ -16,12 +16,7 @@ func (t *terms) gradientLayout() (*layout, *obstacle) {
 		return asPiece
 	})
 	if len(l.splits) > 0 {
-		l = t.arrange(func(a *atom) role {
-			if a.differentiable() {
-				return asSmooth
-			}
-			return asPiece
-		})
+		l = t.arrange(smoothIfPossible)
 	}
 	for _, p := range l.splits {
 		op, inner := p.k.Outer()

@@ -111,7 +111,7 @@ func (t *terms) paddedLayout(grid []int) *layout {
 	})
 	padded := t.Type.WithShape(grid...)
 	l.space = normal.Space{Pool: t.Pool, Type: padded}
-	whole, corner := linear.Identity(t.Pool, padded), cornerOf(t.Type.Shape, grid)
+	whole, corner := linear.Identity(t.Pool, padded), operator.Corner(t.Type.Shape, grid)
 	for i, p := range l.splits {
 		op, weights := firstOperator(p)
 		switch {
@@ -133,22 +133,6 @@ func (t *terms) paddedLayout(grid []int) *layout {
 	l.change = &change{forward: crop, backward: crop.Adjoint, rule: "periodic"}
 	l.prox = []*piece{zeroPadded(&blocks{t.Pool, l.prox}, crop, whole)}
 	return l
-}
-
-// cornerOf returns the flat indices, in an array of shape grid, of its corner of
-// the given shape.
-func cornerOf(shape, grid []int) []int32 {
-	corner := []int32{0}
-	for axis, n := range shape {
-		next := make([]int32, 0, len(corner)*n)
-		for _, at := range corner {
-			for i := range n {
-				next = append(next, at*int32(grid[axis])+int32(i))
-			}
-		}
-		corner = next
-	}
-	return corner
 }
 
 // zeroPadded returns inside on the cropped part of its argument, with the rest

@@ -129,7 +129,7 @@ func (p *piece) simplified() *piece {
 	switch {
 	case p.box != nil:
 		p.adopt(set.Box(p.pool, p.in, p.box.Lo, p.box.Hi), 1)
-		p.conic, p.uniform = isCone(p.box), isUniform(p.box.Lo) && isUniform(p.box.Hi)
+		p.conic, p.uniform = p.box.IsCone(), isUniform(p.box.Lo) && isUniform(p.box.Hi)
 	case p.absolutes != nil:
 		p.adopt(function.Absolutes(p.pool, p.in, p.absolutes), 1)
 		p.uniform = isUniform(p.absolutes)

@@ -55,7 +55,6 @@ func (p *piece) scaleForms(d []float64) {
 	if p.box == nil {
 		return
 	}
-	quotient := func(bound, d float64) float64 { return bound / d }
 	lo, hi := zip(p.box.Lo, d, p.in.Width(), quotient), zip(p.box.Hi, d, p.in.Width(), quotient)
 	n := max(len(lo), len(hi))
 	p.box = &stdlib.Box{Lo: make([]float64, n), Hi: make([]float64, n)}

@@ -2,10 +2,7 @@ package proxrules
 
 import (
 	"cmp"
-	"math"
 	"slices"
-
-	"github.com/prox/prox/stdlib"
 )
 
 // rule is an identity of proximal calculus. It has one of its two functions,
@@ -89,10 +86,4 @@ func sumOf(a, b *piece, rule string) *piece {
 		}
 	}
 	return sum
-}
-
-// isCone reports whether each bound is zero or infinite.
-func isCone(b *stdlib.Box) bool {
-	finiteBound := func(v float64) bool { return v != 0 && !math.IsInf(v, 0) }
-	return !slices.ContainsFunc(b.Lo, finiteBound) && !slices.ContainsFunc(b.Hi, finiteBound)
 }

@@ -49,7 +49,7 @@ type admm struct {
 	y            [][]float64
 	lastY, lastZ []landmark
 	proposed     []float64
-	bestMove     float64
+	lastMove     float64
 	taken        int
 	dualPhase    bool
 }
@@ -59,7 +59,7 @@ func startADMM(e *env) (stepper, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &admm{splits: e.Splits, update: update, x: slices.Clone(e.x0), bestMove: math.Inf(1)}
+	a := &admm{splits: e.Splits, update: update, x: slices.Clone(e.x0), lastMove: math.Inf(1)}
 	if e.Prox != nil {
 		a.splits = append(slices.Clip(e.Splits), Split{identity{e.pool, e.Size}, e.Prox})
 	}
@@ -226,11 +226,11 @@ func (a *admm) proposeGrowth() {
 		move += a.norms[i] * vec.SquaredDistance(a.pool, a.image(i), a.z[i])
 	}
 	for i, rho := range a.rho {
-		if a.proposed[i] = rho; move > 0.7*a.bestMove {
+		if a.proposed[i] = rho; move > 0.7*a.lastMove {
 			a.proposed[i] *= 1.5
 		}
 	}
-	a.bestMove = move
+	a.lastMove = move
 }
 
 func (a *admm) refactor() error {

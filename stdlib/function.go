@@ -1,6 +1,11 @@
 package stdlib
 
-import "github.com/prox/prox/internal/array"
+import (
+	"math"
+	"slices"
+
+	"github.com/prox/prox/internal/array"
+)
 
 // DomainSlack is how far, relative to the size of the values concerned, a point
 // may lie outside a closed domain and count as inside. It covers rounding.
@@ -92,6 +97,12 @@ type Form struct {
 
 // Box is the set Lo ≤ u ≤ Hi. Each bound has one value, or one per float64 of u.
 type Box struct{ Lo, Hi []float64 }
+
+// IsCone reports whether each bound is zero or infinite.
+func (b *Box) IsCone() bool {
+	finiteBound := func(v float64) bool { return v != 0 && !math.IsInf(v, 0) }
+	return !slices.ContainsFunc(b.Lo, finiteBound) && !slices.ContainsFunc(b.Hi, finiteBound)
+}
 
 // At returns the value for index i of a slice that has one value or one per index.
 func At(values []float64, i int) float64 {

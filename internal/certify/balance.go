@@ -12,7 +12,7 @@ import (
 func (v *Prover) setWeights() {
 	size, pull := vec.Norm(v.Pool, v.x), vec.Norm(v.Pool, v.Linear)
 	if size == 0 {
-		size = v.radius
+		size = v.Radius
 	}
 	for i, t := range v.Terms {
 		pull = max(pull, t.Weight*t.K.RoughNorm()*vec.Norm(v.Pool, v.seed.y[i]))

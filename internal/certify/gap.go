@@ -13,8 +13,7 @@ import (
 // multipliers are nearly feasible for the dual; it makes them exactly so.
 type Prover struct {
 	*Problem
-	ctx    context.Context
-	radius float64 // a guess at ‖x‖, for when x is 0
+	ctx context.Context
 
 	absorbers
 	spreader        *spreader
@@ -34,9 +33,9 @@ type Prover struct {
 }
 
 // NewProver returns a prover for p, which ctx governs.
-func NewProver(ctx context.Context, p *Problem, radius float64) *Prover {
+func NewProver(ctx context.Context, p *Problem) *Prover {
 	v := &Prover{
-		Problem: p, ctx: ctx, radius: radius, lower: math.Inf(-1),
+		Problem: p, ctx: ctx, lower: math.Inf(-1),
 		seed: newDual(p.Space, p.Terms, p.Linear), candidate: newDual(p.Space, p.Terms, p.Linear),
 		arguments: make([][]float64, len(p.Terms)), values: make([]float64, len(p.Terms)), w: make([]float64, len(p.Terms)),
 	}
@@ -92,11 +91,12 @@ func (v *Prover) Gap(x []float64, goal float64, effort int) (gap float64, work i
 
 	v.startRaising()
 	for round := 5; work < effort && v.raise.preconditioner != nil; {
-		balanced, steps := v.raise.settle(v.ctx, min(round, effort-work))
+		allowed := min(round, effort-work)
+		balanced, steps := v.raise.settle(v.ctx, allowed)
 		work += steps
-		stuck := !balanced && steps <= min(round, effort-work+steps)
+		stuck := !balanced && steps <= allowed
 		// Balancing can't close what x itself leaves open.
-		if v.fenchelYoung(v.seed) > 1.5*goal && v.lower > math.Inf(-1) && current() < 1e3*goal {
+		if v.fenchelYoung(v.seed) > 1.5*goal && v.Bounded() && current() < 1e3*goal {
 			break
 		}
 		if direct {

@@ -17,7 +17,9 @@ func (s solved) prover(keep, noise float64) *certify.Prover {
 		floats.AddScaled(y, keep, s.multipliers[i])
 		term.SetDual(y)
 	}
-	return certify.NewProver(s.t.Context(), &s.Problem, floats.Norm(s.units, 2))
+	p := s.Problem
+	p.Radius = floats.Norm(s.units, 2)
+	return certify.NewProver(s.t.Context(), &p)
 }
 
 func TestGapIsNeverBelowTheError(t *testing.T) {

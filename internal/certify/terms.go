@@ -126,7 +126,7 @@ func (p *Problem) violation(t *Term, u, x []float64) float64 {
 	if amount == 0 {
 		return 0
 	}
-	if size == 0 || t.F.Box != nil && isCone(t.F.Box) {
+	if size == 0 || t.F.Box != nil && t.F.Box.IsCone() {
 		// Those may all tend to zero, so the rest of the problem counts a little too.
 		reach := max(t.reach(x), 1e-6*t.K.RoughNorm()*max(vec.Norm(p.Pool, x), p.Radius))
 		size = max(size, vec.MaxAbs(p.Pool, t.Offset), reach/math.Sqrt(float64(len(u))))
@@ -166,17 +166,6 @@ func (p *Problem) rowViolation(t *Term, u, x []float64) (worst float64) {
 type rowScales struct {
 	squares, scrambled []float64
 	signs, reach       [][]float64
-}
-
-func isCone(b *stdlib.Box) bool {
-	for _, bounds := range [][]float64{b.Lo, b.Hi} {
-		for _, v := range bounds {
-			if v != 0 && !math.IsInf(v, 0) {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 // Certifiable reports whether every term has what a duality gap needs.

@@ -88,7 +88,7 @@ func (cv convolution) withKernel(values []float64, isComplex bool) *stdlib.Opera
 				return nil, nil
 			}
 			onGrid := convolution{cv.pool, cv.kernel, cv.in.WithShape(grid...), wrapped}
-			return onGrid.withKernel(values, isComplex), corner(cv.in.Shape, cv.in.Shape, grid)
+			return onGrid.withKernel(values, isComplex), Corner(cv.in.Shape, grid)
 		}
 	}
 	return op

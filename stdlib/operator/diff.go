@@ -49,7 +49,7 @@ func differences(p *pool.Pool, in array.Type, order, axis int) *stdlib.Operator 
 		step := Gradient(p, in.WithShape(grid...), []int{axis}, true)
 		step.Out = step.In
 		circular := named(chain(slices.Repeat([]*stdlib.Operator{step}, order)...), "circular diff", order, axis)
-		return periodic(circular, []int{axis}), corner(op.Out.Shape, op.Out.Shape, grid)
+		return periodic(circular, []int{axis}), Corner(op.Out.Shape, grid)
 	}
 	return op
 }

@@ -13,7 +13,7 @@ func periodic(op *stdlib.Operator, axes []int) *stdlib.Operator {
 		if !slices.Equal(grid, op.In.Shape) {
 			return nil, nil
 		}
-		return op, corner(op.Out.Shape, op.Out.Shape, op.Out.Shape)
+		return op, Corner(op.Out.Shape, op.Out.Shape)
 	}
 	return op
 }
@@ -33,6 +33,10 @@ func holds(grid, shape, margin []int) bool {
 	}
 	return true
 }
+
+// Corner returns the flat indices, in an array of shape grid, of its corner of the
+// given shape.
+func Corner(shape, grid []int) []int32 { return corner(shape, shape, grid) }
 
 // corner returns the source table of an array of the given shape that copies the
 // first inside[axis] positions of grid, and is 0 beyond them.
